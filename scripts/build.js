@@ -1,0 +1,4 @@
+// @ts-check
+import { build } from "./tools.js";
+
+build();

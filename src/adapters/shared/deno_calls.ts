@@ -1,0 +1,183 @@
+/** The plain adapter over Deno's own file calls. */
+
+import { codeOf, PosixError } from "../../core/errors.ts";
+import { hasStrayBytes } from "../../core/names.ts";
+import type { DirEntry, FsAdapter, Listing, Stat } from "../../fs_adapter.ts";
+import { streamOfEach } from "./streams.ts";
+
+interface DenoDirEntry {
+  name: string;
+  isFile: boolean;
+  isDirectory: boolean;
+  isSymlink: boolean;
+}
+
+type FileInfo =
+  & Record<"isFile" | "isDirectory" | "isSymlink", boolean>
+  & Record<"isFifo" | "isSocket" | "isBlockDevice" | "isCharDevice", boolean | null>
+  & Record<"mtime" | "atime" | "ctime" | "birthtime", Date | null>
+  & Record<"mode" | "uid" | "gid" | "nlink" | "ino" | "rdev" | "blksize" | "blocks", number | null>
+  & Record<"size" | "dev", number>;
+
+/** The part of the `Deno` namespace that is used, so that the npm build needs no Deno types. */
+export interface DenoApi {
+  build: { os: string };
+  permissions: { querySync(descriptor: { name: "read"; path: string }): { state: string } };
+  readDir(path: string): AsyncIterable<DenoDirEntry>;
+  readDirSync(path: string): Iterable<DenoDirEntry>;
+  stat(path: string): Promise<FileInfo>;
+  statSync(path: string): FileInfo;
+  lstat(path: string): Promise<FileInfo>;
+  lstatSync(path: string): FileInfo;
+  readFile(path: string): Promise<Uint8Array>;
+  readFileSync(path: string): Uint8Array;
+  realPath(path: string): Promise<string>;
+  realPathSync(path: string): string;
+}
+
+/** Each `Deno.readDir` holds a descriptor between calls, so only this many whole reads overlap. */
+const MAX_WHOLE_READS = 8;
+
+/** Workers run it from its text: it must stand alone. */
+export function fromFileInfo(info: FileInfo): Stat {
+  let type: Stat["type"] = "unknown";
+  if (info.isFile) type = "file";
+  else if (info.isDirectory) type = "dir";
+  else if (info.isSymlink) type = "symlink";
+  else if (info.isFifo) type = "fifo";
+  else if (info.isSocket) type = "socket";
+  else if (info.isBlockDevice) type = "block";
+  else if (info.isCharDevice) type = "char";
+  return {
+    type,
+    size: info.size,
+    mtimeMs: info.mtime?.getTime(),
+    atimeMs: info.atime?.getTime(),
+    ctimeMs: info.ctime?.getTime(),
+    birthtimeMs: info.birthtime?.getTime(),
+    mode: info.mode ?? undefined,
+    uid: info.uid ?? undefined,
+    gid: info.gid ?? undefined,
+    nlink: info.nlink ?? undefined,
+    dev: info.dev,
+    ino: info.ino ?? undefined,
+    rdev: info.rdev ?? undefined,
+    blksize: info.blksize ?? undefined,
+    blocks: info.blocks ?? undefined,
+  };
+}
+
+export function denoCalls(deno: DenoApi): FsAdapter {
+  const windows = deno.build.os === "windows";
+  // Deno would pass U+FFFD for a stray byte, and so reach some other entry.
+  const reachable = (path: string): string => {
+    if (!windows && hasStrayBytes(path)) throw unreachable();
+    return path;
+  };
+  const attempt = async <T>(path: string, call: (path: string) => Promise<T>): Promise<T> => {
+    try {
+      return await call(reachable(path));
+    } catch (error) {
+      throw translate(error, path);
+    }
+  };
+  const attemptSync = <T>(path: string, call: (path: string) => T): T => {
+    try {
+      return call(reachable(path));
+    } catch (error) {
+      throw translate(error, path);
+    }
+  };
+  const inTurn = limiter(MAX_WHOLE_READS);
+
+  return {
+    separator: windows ? "\\" : "/",
+    readDir: (path, options) =>
+      attempt<Listing>(
+        path,
+        () => options?.stream ? stream(deno, path) : inTurn(() => list(deno, path)),
+      ),
+    stat: (path, options) =>
+      attempt(path, options?.follow ? deno.stat : deno.lstat).then(fromFileInfo),
+    readDirSync: (path) => attemptSync(path, () => listSync(deno, path)),
+    statSync: (path, options) =>
+      fromFileInfo(attemptSync(path, options?.follow ? deno.statSync : deno.lstatSync)),
+    readFile: (path) => attempt(path, deno.readFile),
+    readFileSync: (path) => attemptSync(path, deno.readFileSync),
+    realPath: (path) => attempt(path, deno.realPath),
+    realPathSync: (path) => attemptSync(path, deno.realPathSync),
+    canRead: (path) => deno.permissions.querySync({ name: "read", path }).state === "granted",
+  };
+}
+
+function unreachable(cause?: unknown): Error {
+  const reason = "its name is not UTF-8, so Deno cannot reach it; Node and Bun can";
+  return new PosixError("EILSEQ", reason, { cause });
+}
+
+/** Deno's own error, with a POSIX code. */
+function translate(error: unknown, path: string): unknown {
+  const { name } = error as Error;
+  if (name === "NotCapable") return Object.assign(error as Error, { code: "EACCES" });
+  const lossy = codeOf(error) === "ENOENT" && /\ufffd[^/]*$/.test(path);
+  return lossy ? unreachable(error) : error;
+}
+
+/** Converts the entries of one listing. */
+class Converter {
+  #lossy: Map<string, number> | undefined = undefined;
+
+  convert({ name, isFile, isDirectory, isSymlink }: DenoDirEntry): DirEntry {
+    if (name.includes("\ufffd")) return this.#suspect(name);
+    // Only a stat tells a FIFO from a socket or a device.
+    return {
+      name,
+      type: isFile ? "file" : isDirectory ? "dir" : isSymlink ? "symlink" : "unknown",
+    };
+  }
+
+  /**
+   * U+FFFD may be the real character or a lost byte; the stat that `unknown` brings tells which.
+   * Of several names that read the same at most one is real, so the rest are made unreachable.
+   */
+  #suspect(name: string): DirEntry {
+    const earlier = (this.#lossy ??= new Map()).get(name) ?? 0;
+    this.#lossy.set(name, earlier + 1);
+    return { name: name + "\udcff".repeat(earlier), type: "unknown" };
+  }
+}
+
+function listSync(deno: DenoApi, path: string): DirEntry[] {
+  const converter = new Converter();
+  const entries: DirEntry[] = [];
+  for (const entry of deno.readDirSync(path)) entries.push(converter.convert(entry));
+  return entries;
+}
+
+async function list(deno: DenoApi, path: string): Promise<DirEntry[]> {
+  const entries: DirEntry[] = [];
+  for await (const batch of await stream(deno, path)) entries.push(...batch);
+  return entries;
+}
+
+function stream(deno: DenoApi, path: string): Promise<AsyncIterable<readonly DirEntry[]>> {
+  const converter = new Converter();
+  return streamOfEach(deno.readDir(path)[Symbol.asyncIterator](), (one) => converter.convert(one));
+}
+
+/** Gives a function that runs its tasks in order, at most `limit` at a time. */
+function limiter(limit: number): <T>(task: () => Promise<T>) => Promise<T> {
+  const waiting: (() => void)[] = [];
+  let running = 0;
+  return async (task) => {
+    if (running < limit) running++;
+    else await new Promise<void>((resolve) => waiting.push(resolve));
+    try {
+      return await task();
+    } finally {
+      const next = waiting.shift();
+      if (next) next();
+      else running--;
+    }
+  };
+}

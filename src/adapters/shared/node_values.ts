@@ -1,0 +1,80 @@
+/** Conversions between `node:fs` values and ours. */
+
+import type { Dirent, Stats } from "node:fs";
+import { bytesToPath, hasStrayBytes } from "../../core/names.ts";
+import type { DirEntry, EntryType, Stat } from "../../fs_adapter.ts";
+import { pathToBytes } from "../../path_to_bytes.ts";
+
+/** A path as `node:fs` must be given it: bytes, if it is not UTF-8. */
+export function nativePath(path: string): string | Buffer {
+  return hasStrayBytes(path) ? Buffer.from(pathToBytes(path)) : path;
+}
+
+/** A name or path that `node:fs` gave as text or as bytes. */
+export function textOf(name: string | Uint8Array): string {
+  return typeof name === "string" ? name : bytesToPath(name);
+}
+
+/** The type of a `Dirent` or a `Stats`. Workers run it from its text: it must stand alone. */
+export function typeOf(value: Omit<Dirent, "name" | "parentPath">): EntryType {
+  if (value.isFile()) return "file";
+  if (value.isDirectory()) return "dir";
+  if (value.isSymbolicLink()) return "symlink";
+  if (value.isFIFO?.()) return "fifo";
+  if (value.isSocket?.()) return "socket";
+  if (value.isBlockDevice?.()) return "block";
+  return value.isCharacterDevice?.() ? "char" : "unknown";
+}
+
+/** Workers run it from its text: it must stand alone. */
+export function fromStats(stats: Stats, type: EntryType): Stat {
+  return {
+    type,
+    size: stats.size,
+    mtimeMs: stats.mtimeMs,
+    atimeMs: stats.atimeMs,
+    ctimeMs: stats.ctimeMs,
+    birthtimeMs: stats.birthtimeMs,
+    mode: stats.mode,
+    uid: stats.uid,
+    gid: stats.gid,
+    nlink: stats.nlink,
+    dev: stats.dev,
+    ino: stats.ino,
+    rdev: stats.rdev,
+    blksize: stats.blksize,
+    blocks: stats.blocks,
+  };
+}
+
+/** What `readdir` may give: a file system that ignores `withFileTypes` gives bare names. */
+export type Listed = Dirent<string | Buffer> | string | Uint8Array;
+
+export function fromListed(listed: Listed): DirEntry {
+  return typeof listed === "string" || listed instanceof Uint8Array
+    ? { name: textOf(listed), type: "unknown" }
+    : { name: textOf(listed.name), type: typeOf(listed) };
+}
+
+/** Whether decoding may have lost a byte of one of these names. */
+export function mayBeLossy(entries: readonly DirEntry[]): boolean {
+  for (let i = 0; i < entries.length; i++) if (entries[i].name.includes("\ufffd")) return true;
+  return false;
+}
+
+/** A listing from exact `names`, with the types that a lossy listing knew for the clean ones. */
+export function relist(names: readonly Listed[], lossy: readonly DirEntry[]): DirEntry[] {
+  const types = new Map(lossy.map(({ name, type }) => [name, type]));
+  return names.map(fromListed).map(({ name }) => ({
+    name,
+    type: (name.includes("\ufffd") ? undefined : types.get(name)) ?? "unknown",
+  }));
+}
+
+/**
+ * Where a file system gives no types, Node calls `lstat` for each name and fails the whole listing
+ * if one call fails. That must not pass for the directory's own error.
+ */
+export function failedOnAnEntry(error: unknown): boolean {
+  return (error as NodeJS.ErrnoException | undefined)?.syscall === "lstat";
+}

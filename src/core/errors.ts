@@ -1,0 +1,81 @@
+import { WalkError } from "../walk_error.ts";
+
+const REASONS: Record<string, string> = {
+  EACCES: "permission denied",
+  EBADF: "it is not open",
+  EISDIR: "it is a directory",
+  ELOOP: "too many levels of symbolic links",
+  EMFILE: "too many open files",
+  ENAMETOOLONG: "the path is too long",
+  ENFILE: "too many open files in the system",
+  ENOENT: "no such file or directory",
+  ENOTDIR: "not a directory",
+  EPERM: "operation not permitted",
+};
+
+/** Where in the tree something failed. */
+export interface Place {
+  readonly path: string;
+  readonly depth: number;
+}
+
+/** An error of the kind that adapters throw. Its message is worded to follow "Cannot ...:". */
+export class PosixError extends Error {
+  readonly code: string;
+
+  constructor(code: string, message: string = REASONS[code], options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+/** The POSIX code of whatever an adapter threw; `EIO` if it has none. */
+export function codeOf(error: unknown): string {
+  const code = (error as { code?: unknown } | null | undefined)?.code;
+  if (code === "ERR_ACCESS_DENIED") return "EACCES"; // Node's permission model
+  return typeof code === "string" && /^E[A-Z0-9]+$/.test(code) ? code : "EIO";
+}
+
+/** Whether `error` says that a path was deleted, or that a directory on it was replaced. */
+export function isGone(error: unknown): boolean {
+  const code = codeOf(error);
+  return code === "ENOENT" || code === "ENOTDIR";
+}
+
+/** Whether `error` says that no file descriptor was free. */
+export function isStarved(error: unknown): boolean {
+  const code = codeOf(error);
+  return code === "EMFILE" || code === "ENFILE";
+}
+
+/** Wraps an adapter's error. `action` completes "Cannot ...". */
+export function walkError(action: string, { path, depth }: Place, cause: unknown): WalkError {
+  const code = codeOf(cause);
+  const { name, message } = Object(cause) as Partial<Error>;
+  // Runtimes word one code in different ways, but Deno's refusal says which flag is missing.
+  const ownWords = cause instanceof PosixError || name === "NotCapable";
+  const reason = (ownWords ? message : REASONS[code]) ?? message ?? String(cause);
+  return new WalkError(`Cannot ${action} ${show(path)}: ${reason} (${code})`, {
+    code,
+    path,
+    depth,
+    cause,
+  });
+}
+
+/** The error to throw when nobody handles `error`: the same, with advice on handling it. */
+export function unhandled(error: WalkError, advice: string): WalkError {
+  const nothingFollows = error.depth === 0;
+  return nothingFollows
+    ? error
+    : new WalkError(`${error.message}. ${advice} to continue past it.`, error);
+}
+
+/** A value as an error message shows it. */
+export function show(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value);
+  if (typeof value === "function") return "a function";
+  if (Array.isArray(value)) return "an array";
+  if (typeof value === "object" && value !== null && !(value instanceof URL)) return "an object";
+  return String(value);
+}

@@ -1,0 +1,60 @@
+import { show } from "./errors.ts";
+import { bytesToPath } from "./names.ts";
+import { pathToBytes } from "../path_to_bytes.ts";
+
+/** How paths under one root are written. Nothing here normalises: a root stays as it was given. */
+export class Paths {
+  readonly root: string;
+  readonly separator: string;
+  readonly #windows: boolean;
+
+  /** Throws a `TypeError`, whose message starts with `action`, if `root` cannot be a path. */
+  constructor(root: unknown, separator: string | undefined, action: string) {
+    this.#windows = separator === "\\";
+    const path = root instanceof URL && root.protocol === "file:" ? this.#fromUrl(root) : root;
+    if (typeof path !== "string" || path === "" || path.includes("\0")) {
+      throw new TypeError(
+        `${action}: the path must be a file: URL or a non-empty string with no NUL, ` +
+          `received ${show(root)}`,
+      );
+    }
+    this.root = path;
+    const forward = path.includes("/") && !path.includes("\\");
+    this.separator = this.#windows && !forward ? "\\" : "/";
+  }
+
+  /** The root's last segment, or the whole root where it has none, as with `/`. */
+  get rootName(): string {
+    return this.root.split(this.#windows ? /[\\/]/ : "/").findLast((part) => part !== "") ??
+      this.root;
+  }
+
+  /** What comes before the name in the path of each of the root's children. */
+  get rootPrefix(): string {
+    const { root } = this;
+    if (root === ".") return "";
+    // `C:` is a drive's working directory: a separator would turn it into the drive's top.
+    const open = this.#windows ? /[\\/]$|^[a-z]:$/i.test(root) : root.endsWith("/");
+    return open ? root : root + this.separator;
+  }
+
+  /** Whether appending `name` to a directory's path is sure to give a child of that directory. */
+  isName(name: unknown): name is string {
+    if (typeof name !== "string" || name.includes("/")) return false;
+    // Windows drops trailing dots and spaces, and reads a colon as a drive or a stream.
+    if (this.#windows) return !/^[. ]*$|[\\:]/.test(name);
+    return name.length > 2 || (name !== "" && name !== "." && name !== "..");
+  }
+
+  #fromUrl(url: URL): string | undefined {
+    if (/%2f/i.test(url.pathname) || (this.#windows ? /%5c/i.test(url.pathname) : url.host)) return;
+    const escaped = url.pathname.replace(/%([0-9a-f]{2})/gi, (_, hex: string) => {
+      const byte = parseInt(hex, 16);
+      return String.fromCharCode(byte < 0x80 ? byte : 0xdc00 + byte);
+    });
+    const path = bytesToPath(pathToBytes(escaped));
+    if (!this.#windows) return path;
+    return (url.host ? `//${url.host}${path}` : path.replace(/^\/(?=[a-z]:)/i, ""))
+      .replaceAll("/", "\\");
+  }
+}

@@ -1,0 +1,47 @@
+import type { Checkpoint } from "./checkpoint.ts";
+import { unhandled } from "./core/errors.ts";
+import type { Plan } from "./core/plan.ts";
+import { type Step, Traversal } from "./core/traversal.ts";
+import type { Progress } from "./entry.ts";
+import type { WalkOptions } from "./options.ts";
+import type { WalkControls } from "./walk_controls.ts";
+
+/** What `walk` and `walkSync` share: the controls, and which steps give an entry. */
+export class Cursor implements WalkControls {
+  protected readonly traversal: Traversal;
+  protected readonly signal: AbortSignal | undefined;
+  readonly #onError: WalkOptions["onError"];
+  readonly #dirStep: Step;
+
+  constructor(plan: Plan, options: Pick<WalkOptions, "signal" | "onError"> | undefined) {
+    this.traversal = new Traversal(plan);
+    this.signal = options?.signal;
+    this.#onError = options?.onError;
+    this.#dirStep = plan.order === "post" ? "pop" : "dir";
+  }
+
+  get progress(): Progress {
+    return this.traversal.progress;
+  }
+
+  ignore(): void {
+    if (this.#dirStep === "dir") this.traversal.ignoreCurrent();
+  }
+
+  skip(): void {
+    this.traversal.skip();
+  }
+
+  checkpoint(): Checkpoint {
+    return this.traversal.checkpoint();
+  }
+
+  /** Whether `step` gives the consumer an entry. An error goes to `onError`, or is thrown. */
+  protected yields(step: Step): boolean {
+    if (step !== "error") return step === "file" || step === this.#dirStep || step === "other";
+    const onError = this.#onError;
+    if (onError === undefined) throw unhandled(this.traversal.error, "Pass onError");
+    onError(this.traversal.error);
+    return false;
+  }
+}

@@ -1,0 +1,251 @@
+import { AsyncDriver } from "./async_driver.ts";
+import type { Checkpoint } from "./checkpoint.ts";
+import { unhandled } from "./core/errors.ts";
+import { Traversal } from "./core/traversal.ts";
+import type { DirWalkerEvent, DirWalkerEventMap, WalkSummary } from "./dir_walker_events.ts";
+import type { Entry, EntryFor, Progress } from "./entry.ts";
+import { nextTurn } from "./event_loop.ts";
+import { Listeners } from "./listeners.ts";
+import { makePlan } from "./make_plan.ts";
+import type { DirWalkerOptions } from "./options.ts";
+
+/** A `dir` event. Cancelling it is `ignore()` from that moment, so `keepon()` can undo it. */
+class DirEvent extends CustomEvent<Entry> {
+  readonly #onCancel: (event: Event) => void;
+
+  constructor(detail: Entry, onCancel: (event: Event) => void) {
+    super("dir", { detail, cancelable: true });
+    this.#onCancel = onCancel;
+  }
+
+  override preventDefault(): void {
+    super.preventDefault();
+    this.#onCancel(this);
+  }
+}
+
+/**
+ * A walk that reports through events, and can be paused, stepped, pruned and ended. It starts by
+ * itself in a later turn of the event loop.
+ *
+ * @example
+ * ```ts
+ * import { DirWalker } from "@x/dir-walker";
+ *
+ * const walker = new DirWalker("src");
+ * walker.addEventListener("dir", ({ detail }) => {
+ *   if (detail.name === "node_modules") walker.ignore();
+ * });
+ * walker.addEventListener("file", ({ detail }) => console.log(detail.path, detail.stat.size));
+ * const { files } = await walker.done;
+ * console.log(files, "files");
+ * ```
+ */
+export class DirWalker<Stats extends boolean = true> extends EventTarget {
+  /** The `detail` of `end`. Rejects with an unhandled error, or with what a callback threw. */
+  readonly done: Promise<WalkSummary>;
+
+  readonly #traversal: Traversal;
+  readonly #driver: AsyncDriver;
+  readonly #listeners = new Listeners(this, (reason) => this.#fail(reason));
+  readonly #finished: Promise<WalkSummary>;
+  readonly #signal: AbortSignal | undefined;
+  /** One for each `step()` that is still owed its event. */
+  readonly #steps: ((event: DirWalkerEvent<EntryFor<Stats>> | undefined) => void)[] = [];
+  #state: "running" | "paused" | "ended" = "running";
+  #complete = false;
+  #failure: { reason: unknown } | undefined = undefined;
+  #settled = false;
+  #dispatching = false;
+  #lastEvent: Event | undefined = undefined;
+  #wake: (() => void) | undefined = undefined;
+
+  /**
+   * Prepares a walk of `root`, a path or a `file:` URL.
+   *
+   * @throws {TypeError | RangeError} If the root or an option is wrong.
+   */
+  constructor(root: string | URL, options?: DirWalkerOptions<Stats>) {
+    super();
+    const plan = makePlan("DirWalker", root, options);
+    this.#traversal = new Traversal(plan);
+    this.#driver = new AsyncDriver(this.#traversal, plan.fs);
+    this.#signal = options?.signal;
+    this.#signal?.addEventListener("abort", this.#onAbort);
+    if (this.#signal?.aborted) this.end();
+    // A second promise, so that waiting on the first does not count as handling a rejection.
+    this.#finished = this.#run();
+    this.done = this.#finished.then((summary) => {
+      this.#settled = true;
+      if (this.#failure) throw this.#failure.reason;
+      return summary;
+    });
+  }
+
+  /** `"ended"` from the moment that the walk is ended, even before the `end` event. */
+  get state(): "running" | "paused" | "ended" {
+    return this.#state;
+  }
+
+  /** The counts so far. */
+  get progress(): Progress {
+    return this.#traversal.progress;
+  }
+
+  /** Dispatches no event and starts no I/O until `resume()` or `step()`. */
+  pause(): void {
+    if (this.#state !== "running") return;
+    this.#state = "paused";
+    if (this.#steps.length === 0) this.#driver.hold();
+  }
+
+  /** Goes on after `pause()`. */
+  resume(): void {
+    if (this.#state !== "paused") return;
+    this.#state = "running";
+    this.#wake?.();
+  }
+
+  /**
+   * While paused, dispatches exactly one more event and resolves with it. Steps queue. When not
+   * paused it does nothing and resolves with `undefined`.
+   */
+  step(): Promise<DirWalkerEvent<EntryFor<Stats>> | undefined> {
+    if (this.#state !== "paused") return Promise.resolve(undefined);
+    this.#wake?.();
+    return new Promise((resolve) => this.#steps.push(resolve));
+  }
+
+  /**
+   * In a `dir` listener, or while paused directly after a `dir`, leaves that directory unopened, so
+   * its `pop` comes next. Anywhere else it does the same for the next `dir`.
+   */
+  ignore(): void {
+    if (this.#state === "ended") return;
+    if (this.#atDir) this.#traversal.ignoreCurrent();
+    else this.#traversal.ignoreNext();
+    this.#driver.hold();
+  }
+
+  /** Undoes an `ignore()` that has not taken effect. */
+  keepon(): void {
+    if (this.#state !== "ended") this.#traversal.keepon();
+  }
+
+  /** Drops what is left of the innermost directory that has had its `dir` and not its `pop`. */
+  skip(): void {
+    if (this.#state === "ended") return;
+    this.#traversal.skip();
+    this.#driver.hold();
+  }
+
+  /** Starts no more I/O, closes every handle, then dispatches `end` with `complete: false`. */
+  end(): void {
+    this.#state = "ended";
+    this.#driver.close();
+    this.#wake?.();
+  }
+
+  /** The position after the last event, for `resumeFrom`. Needs `sort: true`. */
+  checkpoint(): Checkpoint {
+    return this.#traversal.checkpoint();
+  }
+
+  /** Ends the walk and waits for its `end` event. */
+  async [Symbol.asyncDispose](): Promise<void> {
+    this.end();
+    await this.#finished;
+  }
+
+  /** Listens for one of the walk's events. What the listener throws ends the walk. */
+  override addEventListener<Type extends keyof DirWalkerEventMap>(
+    type: Type,
+    listener: (this: this, event: DirWalkerEventMap<EntryFor<Stats>>[Type]) => unknown,
+    options?: Parameters<EventTarget["addEventListener"]>[2],
+  ): void;
+  /** Listens for any event, as on every `EventTarget`. */
+  override addEventListener(...args: Parameters<EventTarget["addEventListener"]>): void;
+  override addEventListener(type: string, listener: unknown, options?: unknown): void {
+    this.#listeners.add(type, listener as never, options as never);
+  }
+
+  /** Removes a listener for one of the walk's events. */
+  override removeEventListener<Type extends keyof DirWalkerEventMap>(
+    type: Type,
+    listener: (this: this, event: DirWalkerEventMap<EntryFor<Stats>>[Type]) => unknown,
+    options?: Parameters<EventTarget["removeEventListener"]>[2],
+  ): void;
+  /** Removes any listener, as on every `EventTarget`. */
+  override removeEventListener(...args: Parameters<EventTarget["removeEventListener"]>): void;
+  override removeEventListener(type: string, listener: unknown, options?: unknown): void {
+    this.#listeners.remove(type, listener as never, options as never);
+  }
+
+  get #atDir(): boolean {
+    return this.#traversal.atDir && (this.#dispatching || this.#state === "paused");
+  }
+
+  readonly #onAbort = (): void => this.end();
+
+  readonly #onCancel = (event: Event): void => {
+    if (event === this.#lastEvent && this.#atDir) this.ignore();
+  };
+
+  #fail(reason: unknown): void {
+    // Once `done` cannot carry it, an error surfaces as it would from any listener.
+    if (this.#settled && !this.#failure) throw reason;
+    this.#failure ??= { reason };
+    this.end();
+  }
+
+  async #run(): Promise<WalkSummary> {
+    await new Promise<void>(nextTurn);
+    while (this.#state !== "ended") {
+      try {
+        await this.#dispatchReady();
+      } catch (reason) {
+        this.#fail(reason);
+      }
+    }
+    this.#signal?.removeEventListener("abort", this.#onAbort);
+    await this.#driver.close();
+    const summary = { complete: this.#complete, ...this.progress };
+    this.#dispatch("end", summary);
+    for (const resolve of this.#steps.splice(0)) resolve(undefined);
+    return summary;
+  }
+
+  /** Dispatches the events that are at hand, and returns what to wait for. */
+  #dispatchReady(): Promise<void> | undefined {
+    while (this.#state === "running" || (this.#state === "paused" && this.#steps.length > 0)) {
+      const step = this.#driver.pull();
+      if (step === "wait") return this.#driver.ready();
+      if (step === "end") {
+        this.#complete = true;
+        this.end();
+      } else if (step !== "error") {
+        this.#dispatch(step, this.#traversal.entry);
+      } else if (this.#listeners.has("error")) {
+        this.#dispatch(step, this.#traversal.error);
+      } else {
+        throw unhandled(this.#traversal.error, 'Listen for "error"');
+      }
+    }
+    if (this.#state === "ended") return;
+    this.#driver.hold();
+    return new Promise((resolve) => this.#wake = resolve);
+  }
+
+  #dispatch(type: keyof DirWalkerEventMap, detail: unknown): void {
+    const resolveStep = this.#steps.length > 0 ? this.#steps.shift() : undefined;
+    this.#lastEvent = undefined;
+    if (resolveStep === undefined && !this.#listeners.has(type)) return;
+    const event = this.#lastEvent = type === "dir"
+      ? new DirEvent(detail as Entry, this.#onCancel)
+      : new CustomEvent(type, { detail });
+    this.#dispatching = true;
+    this.dispatchEvent(event);
+    this.#dispatching = false;
+    resolveStep?.(event as DirWalkerEvent<EntryFor<Stats>>);
+  }
+}

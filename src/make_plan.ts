@@ -1,0 +1,90 @@
+/** Checks a caller's root and options, and fills in the defaults. */
+
+import { defaultAdapter } from "./adapters/detect.ts";
+import { show } from "./core/errors.ts";
+import { Filters, type Scope } from "./core/filters.ts";
+import { Paths } from "./core/paths.ts";
+import { need, type Plan } from "./core/plan.ts";
+import { ADAPTER, BOOLEAN, checkOptions, type Expectation } from "./check_options.ts";
+import type { WalkOptions } from "./options.ts";
+import { type Rule, SCOPE } from "./rule.ts";
+
+const DEPTH: Expectation = [
+  "an integer of 0 or more",
+  (value) => value === Infinity || (Number.isInteger(value) && (value as number) >= 0),
+];
+
+const RULES: Expectation = [
+  "a function, a rule from /filters or an array of those",
+  (value) => [value].flat().every((rule) => typeof rule === "function" || SCOPE in Object(rule)),
+];
+
+const SHARED: Record<string, Expectation> = {
+  fs: ADAPTER,
+  stats: BOOLEAN,
+  readAhead: BOOLEAN,
+  stream: BOOLEAN,
+  maxDepth: DEPTH,
+  minDepth: DEPTH,
+  include: RULES,
+  exclude: RULES,
+  sort: ["a boolean or a function", (value) => /^(boolean|function)$/.test(typeof value)],
+  followSymlinks: BOOLEAN,
+  sameFileSystem: BOOLEAN,
+  signal: ["an AbortSignal", (value) => value instanceof AbortSignal],
+  // Decoding it says more about what is wrong.
+  resumeFrom: ["a checkpoint", () => true],
+};
+
+const ITERATORS: Record<string, Expectation> = {
+  ...SHARED,
+  order: ['"pre", "post" or "any"', (value) => ["pre", "post", "any"].includes(value as string)],
+  onError: ["a function", (value) => typeof value === "function"],
+};
+
+/** The plan for one call of a front end. Throws if the root or an option is wrong. */
+export function makePlan(
+  frontEnd: "DirWalker" | "walk" | "walkSync",
+  root: unknown,
+  given: unknown,
+): Plan {
+  const events = frontEnd === "DirWalker";
+  const sync = frontEnd === "walkSync";
+  const options = checkOptions<WalkOptions>(
+    `Cannot walk ${show(root)}`,
+    given,
+    events ? SHARED : ITERATORS,
+  );
+  const fs = options.fs ?? defaultAdapter();
+  const readAhead = !sync && (options.readAhead ?? !events);
+  const { sort = false, order = "pre", include, exclude = [] } = options;
+  const plan: Plan = {
+    fs,
+    sync,
+    paths: new Paths(root, fs.separator, "Cannot walk"),
+    stats: options.stats ?? events,
+    readAhead,
+    stream: options.stream ?? false,
+    maxDepth: options.maxDepth ?? Infinity,
+    minDepth: options.minDepth ?? 0,
+    filters: new Filters(include && scopesOf(include), scopesOf(exclude)),
+    sort,
+    // Leaving depth-first order gains nothing without read-ahead, and would undo a sort.
+    order: order === "any" && (sort || !readAhead) ? "pre" : order,
+    followSymlinks: options.followSymlinks ?? false,
+    sameFileSystem: options.sameFileSystem ?? false,
+    resumeFrom: options.resumeFrom,
+  };
+  need(plan, "readDir", frontEnd);
+  need(plan, "stat", frontEnd);
+  for (const { needs } of plan.filters.scopes) {
+    needs?.methods.forEach((method) => need(plan, method, needs.feature));
+  }
+  return plan;
+}
+
+function scopesOf(rules: Rule | readonly Rule[]): Scope[] {
+  return [rules].flat().map((rule): Scope =>
+    typeof rule === "function" ? { matches: (entry) => rule(entry) } : rule[SCOPE] as Scope
+  );
+}

@@ -1,0 +1,22 @@
+/** A part of the tree that could not be read. */
+export class WalkError extends Error {
+  /** Always `"WalkError"`. */
+  override readonly name: string = "WalkError";
+  /** The POSIX code, such as `EACCES`. It is the same on every runtime. */
+  readonly code: string;
+  /** Where the walk failed. */
+  readonly path: string;
+  /** The depth of `path` below the root. */
+  readonly depth: number;
+
+  /** Makes an error from its message and fields. `cause` is the adapter's own error. */
+  constructor(
+    message: string,
+    fields: { code: string; path: string; depth: number; cause?: unknown },
+  ) {
+    super(message, { cause: fields.cause });
+    this.code = fields.code;
+    this.path = fields.path;
+    this.depth = fields.depth;
+  }
+}
