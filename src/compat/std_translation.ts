@@ -1,0 +1,114 @@
+/** Translates between the options and entries of `@std/fs/walk` and ours. */
+
+import { basename, join, normalize, sep } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { Entry, FsAdapter, WalkError, WalkOptions as Options } from "../../mod.ts";
+import { defaultAdapter } from "../adapters/detect.ts";
+import { PosixError } from "../core/errors.ts";
+import type { WalkEntry, WalkOptions } from "./std_walk.ts";
+
+export class Translation {
+  readonly root: string;
+  readonly fs: FsAdapter = defaultAdapter();
+  readonly #given: WalkOptions;
+  readonly #exts: string[] | undefined;
+  /** What comes before `relativePath` in a path. */
+  readonly #prefix: string;
+  /** The real path of each followed link, by the path that it was walked as. */
+  readonly #links = new Map<string, string>();
+
+  constructor(root: string | URL, given: WalkOptions | undefined) {
+    this.root = root instanceof URL ? fileURLToPath(root) : root;
+    this.#given = given ?? {};
+    this.#exts = given?.exts?.map((ext) => ext[0] === "." ? ext : "." + ext);
+    this.#prefix = join(this.root, "x").slice(0, -1);
+  }
+
+  /** The options for our walk, or `undefined` where the original would touch nothing. */
+  options(): Options<false> | undefined {
+    const { maxDepth = Infinity, followSymlinks, skip } = this.#given;
+    const depth = this.#skips(this.root) ? 0 : Math.floor(maxDepth);
+    if (maxDepth < 0 || (depth === 0 && !this.#wantsDir(this.root))) return undefined;
+    return {
+      maxDepth: Number.isNaN(depth) ? Infinity : depth,
+      followSymlinks: Boolean(followSymlinks),
+      fs: followSymlinks ? this.#noticingLinks() : this.fs,
+      exclude: skip && ((entry) => entry.type === "dir" && this.#skips(this.#pathOf(entry))),
+      onError(error: WalkError) {
+        // The original lets the runtime's own errors through, and callers test their class.
+        throw error.cause instanceof PosixError ? error : error.cause;
+      },
+    };
+  }
+
+  /** Whether the original would have failed here: on a broken link that it was told to follow. */
+  isBroken(entry: Entry): boolean {
+    return entry.type === "symlink" && (entry.depth === 0 || Boolean(this.#given.followSymlinks));
+  }
+
+  /** The entry that the original gives for `entry`, if it gives one. */
+  convert(entry: Entry): WalkEntry | undefined {
+    const { includeFiles = true, includeSymlinks = true } = this.#given;
+    const { type, depth } = entry;
+    const path = depth === 0 ? normalize(this.root) : this.#pathOf(entry);
+    // A followed link to a file keeps its own name and type, but counts as a file.
+    const followed = type !== "dir" && this.#links.delete(entry.path) && depth > 0;
+    const wanted = depth === 0 || type === "dir"
+      ? this.#wantsDir(depth === 0 ? this.root : path)
+      : (type === "symlink" ? includeSymlinks : includeFiles) && this.#passes(path);
+    if (!wanted) return undefined;
+    return {
+      path,
+      name: depth === 0 || (type === "dir" && this.#links.size > 0) ? basename(path) : entry.name,
+      isFile: type === "file" && !followed,
+      isDirectory: type === "dir",
+      isSymlink: type === "symlink" || followed,
+    };
+  }
+
+  #wantsDir(path: string): boolean {
+    return (this.#given.includeDirs ?? true) && this.#passes(path);
+  }
+
+  #skips(path: string): boolean {
+    return this.#given.skip?.some((pattern) => path.match(pattern)) ?? false;
+  }
+
+  #passes(path: string): boolean {
+    return (this.#exts?.some((ext) => path.endsWith(ext)) ?? true) &&
+      (this.#given.match?.some((pattern) => path.match(pattern)) ?? true) && !this.#skips(path);
+  }
+
+  /** The path as the original writes it: below a followed link, from that link's real path. */
+  #pathOf({ path, relativePath }: Entry): string {
+    const start = path.length - relativePath.length;
+    let end = this.#links.size > 0 ? relativePath.length : -1;
+    for (; end > 0; end = relativePath.lastIndexOf("/", end - 1)) {
+      const real = this.#links.get(path.slice(0, start + end));
+      // The original applies `canonicalize: false` to the root's own children only.
+      const kept = this.#given.canonicalize === false && relativePath.lastIndexOf("/", end - 1) < 0;
+      if (real !== undefined && !kept) return join(real, relativePath.slice(end));
+    }
+    return this.#prefix + (sep === "/" ? relativePath : relativePath.replaceAll("/", sep));
+  }
+
+  /** A followed entry does not say that it was a link, so the adapter notes each one. */
+  #noticingLinks(): FsAdapter {
+    const { fs, root } = this;
+    return {
+      ...fs,
+      stat: async (path, options) => {
+        const own = await fs.stat(path, path === root ? options : undefined);
+        if (own.type !== "symlink" || !options?.follow) return own;
+        this.#links.set(path, await fs.realPath!(path));
+        return await fs.stat(path, options);
+      },
+      statSync: (path, options) => {
+        const own = fs.statSync!(path, path === root ? options : undefined);
+        if (own.type !== "symlink" || !options?.follow) return own;
+        this.#links.set(path, fs.realPathSync!(path));
+        return fs.statSync!(path, options);
+      },
+    };
+  }
+}

@@ -1,0 +1,81 @@
+/**
+ * A drop-in replacement for `@std/fs/walk` 1.0 that also runs on Bun and Node.
+ *
+ * @example
+ * ```ts
+ * import { walk } from "@x/dir-walker/compat/std-walk";
+ *
+ * for await (const entry of walk("src", { exts: [".ts"] })) console.log(entry.path);
+ * ```
+ *
+ * @module
+ */
+
+import { walk as walkTree, walkSync as walkTreeSync } from "../../mod.ts";
+import { Translation } from "./std_translation.ts";
+
+/** One result of a walk. */
+export interface WalkEntry {
+  /** The normalised path, starting with the root. */
+  path: string;
+  /** The path's last segment. */
+  name: string;
+  /** Whether it is a regular file. */
+  isFile: boolean;
+  /** Whether it is a directory. */
+  isDirectory: boolean;
+  /** Whether it is a link. A followed link to a directory is not. */
+  isSymlink: boolean;
+}
+
+/** The options of {@linkcode walk} and {@linkcode walkSync}. */
+export interface WalkOptions {
+  /** How many levels to go down. Default: no limit. */
+  maxDepth?: number;
+  /** Report what is neither a directory nor an unfollowed link. Default: `true`. */
+  includeFiles?: boolean;
+  /** Report directories. Default: `true`. */
+  includeDirs?: boolean;
+  /** Report links, when they are not followed. Default: `true`. */
+  includeSymlinks?: boolean;
+  /** Follow links. Default: `false`. */
+  followSymlinks?: boolean;
+  /** Give a followed link its real path. Default: `true`. */
+  canonicalize?: boolean;
+  /** Report only paths with one of these extensions; the dot is optional. */
+  exts?: string[];
+  /** Report only paths that one of these matches. */
+  match?: RegExp[];
+  /** Neither report nor enter paths that one of these matches. */
+  skip?: RegExp[];
+}
+
+/** Walks `root` depth first, each directory before its contents. */
+export async function* walk(
+  root: string | URL,
+  options?: WalkOptions,
+): AsyncIterableIterator<WalkEntry> {
+  const std = new Translation(root, options);
+  const ours = std.options();
+  if (ours === undefined) return;
+  for await (const entry of walkTree(std.root, ours)) {
+    // Where the original fails and we would not, the call that it makes raises its error.
+    if (std.isBroken(entry)) await std.fs.stat(entry.path, { follow: true });
+    const converted = std.convert(entry);
+    if (converted !== undefined) yield converted;
+    if (entry.depth === 0 && entry.type !== "dir" && ours.maxDepth) await std.fs.readDir(std.root);
+  }
+}
+
+/** The synchronous twin of {@linkcode walk}. */
+export function* walkSync(root: string | URL, options?: WalkOptions): IterableIterator<WalkEntry> {
+  const std = new Translation(root, options);
+  const ours = std.options();
+  if (ours === undefined) return;
+  for (const entry of walkTreeSync(std.root, ours)) {
+    if (std.isBroken(entry)) std.fs.statSync!(entry.path, { follow: true });
+    const converted = std.convert(entry);
+    if (converted !== undefined) yield converted;
+    if (entry.depth === 0 && entry.type !== "dir" && ours.maxDepth) std.fs.readDirSync!(std.root);
+  }
+}
