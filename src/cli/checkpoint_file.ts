@@ -1,0 +1,89 @@
+import { fdatasyncSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import type { Checkpoint } from "../../mod.ts";
+import { type Command, UsageError } from "./args.ts";
+
+const VERSION = 1;
+
+/** How far a command has got. */
+export interface Bookmark {
+  /** The position of the root being walked. */
+  readonly index: number;
+  /** Errors in the roots before it. */
+  readonly errors: number;
+  /** Absent before that root's first entry. */
+  readonly walk?: Checkpoint;
+}
+
+interface Stored extends Bookmark {
+  readonly version: number;
+  readonly roots: readonly string[];
+  readonly selection: string;
+}
+
+/** The file behind `--checkpoint`. docs/checkpoints.md describes its format. */
+export class CheckpointFile {
+  readonly #path: string;
+  readonly #command: Command;
+
+  constructor(path: string, command: Command) {
+    this.#path = path;
+    this.#command = command;
+  }
+
+  /** Where to go on from, if the file exists. A file that does not fit is left as it is. */
+  load(): Bookmark | undefined {
+    const refuse = (reason: string): UsageError =>
+      new UsageError(`Cannot resume from ${JSON.stringify(this.#path)}: ${reason}`);
+    let stored: Stored;
+    try {
+      stored = JSON.parse(readFileSync(this.#path, "utf8").replace(/^\ufeff/, ""));
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === "ENOENT") return undefined;
+      throw refuse(error instanceof SyntaxError ? "it is damaged: not JSON" : `${error}`);
+    }
+    const { roots, selection } = this.#command;
+    if (stored?.version > VERSION) {
+      throw refuse(`it has version ${stored.version}, from a later release`);
+    }
+    const sound = stored?.version === VERSION && Array.isArray(stored.roots) &&
+      Number.isInteger(stored.index) && stored.index in stored.roots &&
+      Number.isInteger(stored.errors) && stored.errors >= 0;
+    if (!sound) throw refuse("it is damaged, or not a checkpoint file");
+    if (JSON.stringify(stored.roots) !== JSON.stringify(roots)) {
+      throw refuse(
+        `it is for another root, ${stored.roots.map((r) => JSON.stringify(r)).join(" ")}`,
+      );
+    }
+    if (stored.selection !== selection) {
+      throw refuse(`it was made with other options, ${stored.selection}`);
+    }
+    return stored;
+  }
+
+  /** Replaces the file atomically. */
+  save({ index, errors, walk }: Bookmark): void {
+    const { roots, selection } = this.#command;
+    const stored: Stored = { version: VERSION, roots, selection, index, errors, walk };
+    try {
+      // If the output is a file, it reaches the disk before the claim that it was written does.
+      fdatasyncSync(1);
+    } catch {
+      // A pipe or a terminal has no disk.
+    }
+    try {
+      writeFileSync(this.#draft, JSON.stringify(stored) + "\n", { flush: true });
+      renameSync(this.#draft, this.#path);
+    } catch (error) {
+      const reason = (error as Error).message;
+      throw new UsageError(`Cannot save checkpoint ${JSON.stringify(this.#path)}: ${reason}`);
+    }
+  }
+
+  remove(): void {
+    rmSync(this.#path, { force: true });
+  }
+
+  get #draft(): string {
+    return `${this.#path}.dir-walker-tmp`;
+  }
+}

@@ -1,0 +1,131 @@
+import process from "node:process";
+import { type Walk, walk } from "../../mod.ts";
+import { type Command, usage } from "./args.ts";
+import { type Bookmark, CheckpointFile } from "./checkpoint_file.ts";
+import { formatFor } from "./formats.ts";
+import type { Output } from "./output.ts";
+import { clearStatus, complain, showStatus } from "./status.ts";
+
+/** How often output is flushed, and so how late a slow walk's lines can be. */
+const TICK_MS = 100;
+const SAVE_MS = 1000;
+
+/** A walk that has run this long shows its progress. */
+const LONG_MS = 1000;
+
+/** How long a stop waits for a reader that takes no more output. */
+const STOP_MS = 500;
+
+/** Prints the entries of every root, and keeps the checkpoint file in step with the output. */
+export class Lister {
+  readonly #command: Command;
+  readonly #output: Output;
+  readonly #file: CheckpointFile | undefined;
+  readonly #stopper = new AbortController();
+  readonly #began = performance.now();
+  #savedAt = this.#began;
+  #walk: Walk | undefined = undefined;
+  #latest = "";
+  #flushing = false;
+  /** The position of the last entry that the system has taken. Only this is ever saved. */
+  #written: Bookmark = { index: 0, errors: 0 };
+
+  constructor(command: Command, output: Output) {
+    this.#command = command;
+    this.#output = output;
+    if (command.checkpoint !== undefined) {
+      this.#file = new CheckpointFile(command.checkpoint, command);
+    }
+  }
+
+  /** Resolves with the number of errors. Rejects if it is stopped. */
+  async run(): Promise<number> {
+    this.#written = this.#file?.load() ?? this.#written;
+    let ticker: ReturnType<typeof setInterval> | undefined;
+    const failed = new Promise<never>((_, reject) => {
+      ticker = setInterval(() => this.#tick().catch(reject), TICK_MS);
+    });
+    try {
+      return await Promise.race([this.#listRoots(), failed]);
+    } finally {
+      clearInterval(ticker);
+      clearStatus();
+    }
+  }
+
+  /** Ends the walk, writes what it can, and saves how far the output got. */
+  async stop(): Promise<void> {
+    this.#stopper.abort();
+    await Promise.race([this.#flush(), new Promise((resolve) => setTimeout(resolve, STOP_MS))]);
+    this.#save();
+  }
+
+  async #listRoots(): Promise<number> {
+    while (this.#written.index < this.#command.roots.length) await this.#listRoot();
+    this.#file?.remove();
+    return this.#written.errors;
+  }
+
+  async #listRoot(): Promise<void> {
+    const { roots, options, format, types } = this.#command;
+    const { index, errors, walk: resumeFrom } = this.#written;
+    const output = this.#output;
+    const entries = this.#walk = usage(() =>
+      walk(roots[index], {
+        ...options,
+        resumeFrom,
+        signal: this.#stopper.signal,
+        onError: (error) => complain(error.message),
+      })
+    );
+    // A file that cannot be written is found out before any output.
+    if (index === 0 || resumeFrom !== undefined) this.#save();
+    const formatter = formatFor(format, roots[index], output.terminal);
+    for await (const entry of entries) {
+      this.#latest = entry.path;
+      if (types !== undefined && !types.has(entry.type)) continue;
+      if (output.add(formatter.entry(entry))) await this.#flush();
+    }
+    clearStatus();
+    output.add(formatter.end?.(entries.progress.errors) ?? "");
+    await this.#flush();
+    this.#stopper.signal.throwIfAborted();
+    this.#walk = undefined;
+    this.#written = { index: index + 1, errors: errors + entries.progress.errors };
+  }
+
+  /**
+   * Called from the loop, a timer or a signal. At none of those has an entry left the walk without
+   * being added to the output, so the walk's position is the output's.
+   */
+  async #flush(): Promise<void> {
+    const current = this.#walk;
+    const position = this.#file && current?.checkpoint();
+    if (await this.#output.flush() && position && current === this.#walk) {
+      this.#written = { ...this.#written, walk: position };
+    }
+  }
+
+  #save(): void {
+    this.#savedAt = performance.now();
+    if (this.#written.index < this.#command.roots.length) this.#file?.save(this.#written);
+  }
+
+  async #tick(): Promise<void> {
+    const now = performance.now();
+    if (now - this.#savedAt >= SAVE_MS) this.#save();
+    if (this.#walk && now - this.#began >= LONG_MS && this.#showsProgress) {
+      const { files, dirs, others, errors } = this.#walk.progress;
+      showStatus(`${files + dirs + others} entries, ${errors} errors: ${this.#latest}`);
+    }
+    if (this.#flushing) return;
+    this.#flushing = true;
+    await this.#flush();
+    this.#flushing = false;
+  }
+
+  get #showsProgress(): boolean {
+    const quiet = !this.#output.terminal || this.#command.format === "summary";
+    return quiet && process.stderr.isTTY;
+  }
+}

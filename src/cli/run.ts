@@ -1,0 +1,48 @@
+import process from "node:process";
+import { parseCommand, UsageError } from "./args.ts";
+import { HELP, VERSION } from "./help.ts";
+import { Lister } from "./list.ts";
+import { Output } from "./output.ts";
+import { clearStatus, complain } from "./status.ts";
+import { stepThrough } from "./step.ts";
+
+/** Runs the program on the process's arguments, and exits with its status. */
+export function run(): void {
+  let lister: Lister | undefined;
+  let stopping = false;
+  const exit = (status: number): void => {
+    clearStatus();
+    // Exiting drops what a pipe has not yet taken.
+    process.stderr.write("", () => process.exit(status));
+  };
+  const fail = (error: unknown): void => {
+    complain(error instanceof Error ? error.message : String(error));
+    exit(error instanceof UsageError ? 2 : 1);
+  };
+  const stop = (status: number): void => {
+    if (stopping) return;
+    stopping = true;
+    Promise.resolve(lister?.stop()).then(() => exit(status), fail);
+  };
+  process.on("SIGINT", () => stop(130));
+  process.on("SIGTERM", () => stop(143));
+  process.stderr.on("error", () => {});
+
+  const output = new Output((error) => {
+    const closed = error.code === "EPIPE" || error.code === "ECONNRESET";
+    if (!closed && !stopping) complain(`Cannot write the output: ${error.message}`);
+    stop(closed ? 0 : 1);
+  });
+  const main = async (): Promise<number> => {
+    const command = await parseCommand(process.argv.slice(2));
+    if (command.action === "step") return await stepThrough(command);
+    if (command.action === "list") {
+      lister = new Lister(command, output);
+      return await lister.run() > 0 ? 1 : 0;
+    }
+    output.add(command.action === "help" ? HELP : `dir-walker ${VERSION}\n`);
+    await output.flush();
+    return 0;
+  };
+  main().then((status) => stopping || exit(status), (error) => stopping || fail(error));
+}

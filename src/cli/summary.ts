@@ -1,0 +1,72 @@
+import type { Entry } from "../../mod.ts";
+import type { Format } from "./formats.ts";
+import type { Paint } from "./style.ts";
+
+const BARS = 10;
+const BAR_WIDTH = 24;
+const UNITS = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];
+
+/** Totals for one root, and its largest subdirectories by the size of the files below them. */
+export class Summary implements Format {
+  readonly #root: string;
+  readonly #paint: Paint;
+  readonly #counts = { files: 0, dirs: 0, others: 0, bytes: 0 };
+  #deepest: Entry | undefined = undefined;
+  /** The largest so far, and last the one that the walk is in. */
+  #subtrees: { name: string; bytes: number }[] = [];
+
+  constructor(root: string, paint: Paint) {
+    this.#root = root;
+    this.#paint = paint;
+  }
+
+  entry(entry: Entry): string {
+    const { type, depth, relativePath } = entry;
+    this.#counts[type === "file" ? "files" : type === "dir" ? "dirs" : "others"]++;
+    if (depth > (this.#deepest?.depth ?? -1)) this.#deepest = entry;
+    if (type !== "file") return "";
+    this.#counts.bytes += entry.stat!.size;
+    if (depth < 2) return "";
+    const name = relativePath.slice(0, relativePath.indexOf("/"));
+    if (this.#subtrees.at(-1)?.name !== name) {
+      this.#subtrees = [...this.#largest(), { name, bytes: 0 }];
+    }
+    this.#subtrees.at(-1)!.bytes += entry.stat!.size;
+    return "";
+  }
+
+  end(errors: number): string {
+    const { files, dirs, others, bytes } = this.#counts;
+    const deepest = this.#deepest;
+    const lines = [
+      this.#paint(this.#root, "dir"),
+      `  files        ${files}`,
+      `  directories  ${dirs}`,
+      `  others       ${others}`,
+      `  errors       ${errors}`,
+      `  bytes        ${bytes} (${human(bytes)})`,
+    ];
+    if (deepest) {
+      lines.push(
+        `  deepest      ${this.#paint(deepest.path, deepest.type)} (depth ${deepest.depth})`,
+      );
+    }
+    const largest = this.#largest();
+    if (largest.length > 0) lines.push("", "  largest directories");
+    for (const { name, bytes } of largest) {
+      const bar = "█".repeat(Math.ceil(BAR_WIDTH * bytes / (largest[0].bytes || 1)));
+      const size = human(bytes).padStart(10);
+      lines.push(`  ${size}  ${bar.padEnd(BAR_WIDTH)}  ${this.#paint(name, "dir")}`);
+    }
+    return lines.join("\n") + "\n";
+  }
+
+  #largest(): { name: string; bytes: number }[] {
+    return this.#subtrees.toSorted((a, b) => b.bytes - a.bytes).slice(0, BARS);
+  }
+}
+
+function human(bytes: number): string {
+  const power = Math.min(UNITS.length - 1, Math.floor(Math.log2(bytes || 1) / 10));
+  return `${(bytes / 1024 ** power).toFixed(power === 0 ? 0 : 1)} ${UNITS[power]}`;
+}
