@@ -28,17 +28,25 @@ export class Output {
     return this.#writing = this.#writing.then((open) => open && this.#write(text));
   }
 
-  #write(text: string): Promise<boolean> {
-    return new Promise((resolve) => {
-      const done = (error?: Error | null): void => {
-        if (error) this.#onFailure(error);
-        resolve(!error);
-      };
-      try {
-        process.stdout.write(text.isWellFormed() ? text : pathToBytes(text), done);
-      } catch (error) {
-        done(error as Error);
-      }
-    });
+  async #write(text: string): Promise<boolean> {
+    try {
+      await writeAll(text.isWellFormed() ? new TextEncoder().encode(text) : pathToBytes(text));
+      return true;
+    } catch (error) {
+      this.#onFailure(error as NodeJS.ErrnoException);
+      return false;
+    }
   }
+}
+
+async function writeAll(bytes: Uint8Array): Promise<void> {
+  // On Deno `process.stdout` blocks, so a stalled reader would keep signals and timers out.
+  const deno = (globalThis as { Deno?: { stdout: { write(bytes: Uint8Array): Promise<number> } } })
+    .Deno;
+  if (deno === undefined) {
+    return await new Promise((resolve, reject) =>
+      process.stdout.write(bytes, (error) => error ? reject(error) : resolve())
+    );
+  }
+  for (let at = 0; at < bytes.length;) at += await deno.stdout.write(bytes.subarray(at));
 }

@@ -117,8 +117,8 @@ export class Traversal {
         reported: dir.reported,
         done: dir.dropped || (cut !== undefined && dir.depth >= cut.depth),
       })),
-      after: top.after ?? null,
-      notices: top.notices,
+      after: top.after === undefined ? null : top === this.#origin ? "" : top.after,
+      notices: top.after === undefined ? top.notices : 0,
       ignoreNext: this.#ignoreNext,
       progress: this.progress,
     }, this.#plan);

@@ -64,13 +64,14 @@ class GlobScope implements Scope {
   }
 
   matches({ name, type, depth }: Entry): boolean {
+    if (depth === 0) return false;
     let matched = false;
     for (const { goal, test } of this.#frontier.finals) {
       if ((matched && !goal.negated) || (goal.dirOnly && type !== "dir") || !test(name)) continue;
       if (goal.negated) return false;
       matched = true;
     }
-    return matched && depth > 0;
+    return matched;
   }
 
   reaches(dir: Entry): boolean {

@@ -30,7 +30,7 @@ function invoke<T>(fs: object, method: string, ...args: unknown[]): Promise<T> {
   return new Promise((resolve, reject) => {
     const callback: Callback<T> = (error, value) => error ? reject(error) : resolve(value!);
     const result = (fs as Loose)[method](...args, callback);
-    if (result instanceof Promise) resolve(result);
+    if (result instanceof Promise) result.then(resolve, reject);
   });
 }
 

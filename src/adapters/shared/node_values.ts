@@ -76,5 +76,7 @@ export function relist(names: readonly Listed[], lossy: readonly DirEntry[]): Di
  * if one call fails. That must not pass for the directory's own error.
  */
 export function failedOnAnEntry(error: unknown): boolean {
-  return (error as NodeJS.ErrnoException | undefined)?.syscall === "lstat";
+  const { syscall, code } = Object(error) as NodeJS.ErrnoException;
+  // The second is Node failing to join a name to a directory that it was given as bytes.
+  return syscall === "lstat" || code === "ERR_INVALID_ARG_TYPE";
 }

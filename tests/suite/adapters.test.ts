@@ -1,0 +1,121 @@
+import assert from "node:assert/strict";
+import * as nodeFs from "node:fs";
+import { memfs } from "memfs";
+import { walk } from "../../mod.ts";
+import { bunAdapter } from "../../src/adapters/bun.ts";
+import { denoAdapter } from "../../src/adapters/deno.ts";
+import { memoryAdapter } from "../../src/adapters/memory.ts";
+import { nodeAdapter } from "../../src/adapters/node.ts";
+import { webAdapter } from "../../src/adapters/web.ts";
+import { gitignore } from "../../src/filters/mod.ts";
+import { checkAdapter } from "../../src/testing/mod.ts";
+import { RUNTIME, test } from "../support/runtime.ts";
+import { FIFO, link, withTree } from "../support/trees.ts";
+import { everyWay, fault } from "../support/walks.ts";
+
+const TREE = { d: { "é.txt": "héllo", empty: {} }, f: "" };
+
+test("this runtime's adapters and the memory adapter pass checkAdapter", () =>
+  withTree(
+    { ...TREE, l: link("d"), broken: link("x"), ring: link("ring"), p: FIFO },
+    async (root) => {
+      const own = { deno: denoAdapter, bun: bunAdapter, node: nodeAdapter }[RUNTIME]();
+      const options = { expected: ["d/é.txt", "d/empty"] };
+      for (const fs of [own, nodeAdapter(), nodeAdapter(nodeFs), nodeAdapter(nodeFs.promises)]) {
+        await checkAdapter(fs, root, options);
+      }
+      await checkAdapter(memoryAdapter(TREE), ".", options);
+    },
+  ));
+
+test("nodeAdapter walks memfs", async () => {
+  const { fs: volume } = memfs({ "/r/.gitignore": "*.log", "/r/a/x.log": "", "/r/a/é": "1" });
+  volume.symlinkSync("/r", "/r/a/up");
+  const fs = nodeAdapter(volume);
+  await checkAdapter(fs, "/r");
+  assert.deepEqual(
+    await everyWay("/r", { fs, stats: true, followSymlinks: true, exclude: gitignore() }),
+    ["dir .", "file .gitignore", "dir a", "ELOOP a/up", "file a/é"],
+  );
+});
+
+test("nodeAdapter needs only readdir, stat and lstat, and bare names will do", async () => {
+  const { fs: volume } = memfs({ "/a/b": "" });
+  const readdir = (path, _, callback) => volume.readdir(path, callback);
+  const fs = nodeAdapter({ readdir, stat: volume.stat, lstat: volume.lstat });
+  const entries = await walk("/", { fs, stream: true }).toArray();
+  assert.deepEqual(entries.map(({ type, path }) => `${type} ${path}`), [
+    "dir /",
+    "dir /a",
+    "file /a/b",
+  ]);
+});
+
+test("an adapter that is given the wrong thing says so", () => {
+  assert.throws(() => nodeAdapter({}), /has no readdir\(\)/);
+  assert.throws(() => memoryAdapter("tree"), /must be an object/);
+  assert.throws(() => webAdapter({ kind: "file" }), /FileSystemDirectoryHandle/);
+  if (RUNTIME !== "deno") assert.throws(denoAdapter, /not Deno/);
+  if (RUNTIME !== "bun") assert.throws(bunAdapter, /not Bun/);
+});
+
+test("checkAdapter says exactly what is wrong with a broken adapter", async () => {
+  const good = memoryAdapter(TREE);
+  const listing = (change) => ({ readDir: async (path, o) => change(await good.readDir(path), o) });
+  const stat = (change) => ({ stat: async (path) => change(await good.stat(path)) });
+  const unclosable = (all) => {
+    const batches = [all];
+    const next = () => Promise.resolve({ done: batches.length === 0, value: batches.pop() });
+    return { [Symbol.asyncIterator]: () => ({ next }) };
+  };
+  const cases = [
+    [{ stat: undefined }, /stat\(\) is missing/],
+    [{ statSync: undefined }, /both readDirSync\(\) and statSync\(\)/],
+    [{ separator: ":" }, /separator must be/],
+    [{ retain: () => {} }, /retain\(\) must return a function/],
+    [{ readDir: good.readDirSync }, /readDir\("\."\) returned an array, not a promise/],
+    [{ statSync: good.stat }, /statSync\("\.", \{ follow: true \}\) returned a promise/],
+    [listing((all) => [...all, { name: "..", type: "dir" }]), /lists \{"name":"\.\."/],
+    [listing((all) => all.map(({ name }) => name)), /lists "d"; an entry is \{ name, type \}/],
+    [listing((all) => [...all, ...all]), /lists "d" twice/],
+    [
+      listing((all, o) => o?.stream ? all.slice(1) : all),
+      /stream: true \}\) disagrees .* about "d"/,
+    ],
+    [
+      listing((all) => all.map((e) => ({ ...e, type: "file" }))),
+      /"d" as "file", but stat gives "dir"/,
+    ],
+    [listing((all) => all.values()), /a stream must give arrays/],
+    [listing(unclosable), /no return\(\)/],
+    [
+      { ...listing(() => []), readDirSync: undefined, statSync: undefined },
+      /succeeded; it must fail|at least one file/,
+    ],
+    [{ readDir: (path) => good.readDir(path).catch(() => []) }, /must fail with the code ENOTDIR/],
+    [
+      { stat: (p) => good.stat(p).catch(() => Promise.reject(fault("404"))) },
+      /"404"; it must be ENOENT/,
+    ],
+    [stat(({ type }) => ({ type })), /gave the size undefined/],
+    [stat((s) => ({ ...s, mtimeMs: new Date() })), /as mtimeMs; it must be a number/],
+    [
+      stat((s) => ({ ...s, dev: 1, ino: 1 })),
+      /stat\("d"\) gives dev 1 and ino 1, as it does for "\."/,
+    ],
+    [{ readFile: () => Promise.resolve("text") }, /gave string, not a Uint8Array/],
+    [{ realPath: () => Promise.resolve("/") }, /realPath\("d"\) gives "\/", as it does for "\."/],
+  ];
+  for (const [change, message] of cases) {
+    await assert.rejects(checkAdapter({ ...good, ...change }), { name: "AggregateError", message });
+  }
+  await assert.rejects(checkAdapter(good, ".", { expected: ["g"] }), /leads to the expected "g"/);
+});
+
+test("checkAdapter catches an adapter that follows links wrongly", () =>
+  withTree({ ...TREE, l: link("f") }, async (root) => {
+    const { readDir, stat } = nodeAdapter();
+    const always = { readDir, stat: (path) => stat(path, { follow: true }) };
+    await assert.rejects(checkAdapter(always, root), /must not follow a link unless follow is set/);
+    await assert.rejects(checkAdapter({ readDir, stat: (p) => stat(p) }, root), /did not follow/);
+  }));

@@ -1,0 +1,166 @@
+import assert from "node:assert/strict";
+import { existsSync, mkdirSync, rmdirSync, rmSync, unlinkSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { DirWalker, walk, walkSync } from "../../mod.ts";
+import { memoryAdapter } from "../../src/adapters/memory.ts";
+import { CANNOT_DROP, only, program, run, test, unprivileged } from "../support/runtime.ts";
+import { FIFO, huge, link, many, nested, sh, wide, withTree } from "../support/trees.ts";
+import { eventsOf, everyWay, fault, FRONT_ENDS, pathsOf, twins } from "../support/walks.ts";
+
+async function seenBy(argv, options = {}) {
+  const { stdout, stderr } = await run(argv, options);
+  assert.equal(stderr, "");
+  return JSON.parse(stdout);
+}
+
+test(
+  "directories that cannot be read or searched give errors, and the walk goes on",
+  () =>
+    withTree({ a: { hidden: "" }, b: { d: {}, f: "" }, c: "" }, async (root) => {
+      sh("chmod 000 a; chmod 444 b", root);
+      const seen = (stats) =>
+        seenBy(unprivileged([...program("every_way"), root, JSON.stringify({ stats })]));
+      const head = ["dir .", "dir a", "EACCES a", "dir b"];
+      assert.deepEqual(await seen(false), [...head, "dir b/d", "EACCES b/d", "file b/f", "file c"]);
+      assert.deepEqual(await seen(true), [...head, "EACCES b/d", "EACCES b/f", "file c"]);
+    }),
+  CANNOT_DROP,
+);
+
+test(
+  "Deno needs read permission for the root alone, and a denied part is EACCES",
+  () =>
+    withTree({ tree: { ...wide(), y: { secret: "" }, z: "" } }, async (cwd) => {
+      const flags = ["--no-prompt", "--allow-read=tree", "--deny-read=tree/y"];
+      const seen = await seenBy([...program("every_way", flags), "tree"], { cwd });
+      assert.deepEqual(seen.slice(-3), ["dir y", "EACCES y", "file z"]);
+      assert.equal(seen.length, 4844);
+    }),
+  only("deno"),
+);
+
+test("FIFOs, sockets and devices are typed and never opened", () =>
+  withTree({ pipe: FIFO, to: link("pipe") }, async (root) => {
+    const server = createServer();
+    await new Promise((resolve) => server.listen(`${root}/socket`, resolve));
+    try {
+      const seen = await everyWay(root, { followSymlinks: true });
+      assert.deepEqual(seen, ["dir .", "fifo pipe", "socket socket", "fifo to"]);
+      assert.deepEqual(await everyWay(`${root}/pipe`), ["fifo ."]);
+      assert.deepEqual(await everyWay("/dev/null"), ["char ."]);
+    } finally {
+      await new Promise((resolve) => server.close(resolve));
+    }
+  }));
+
+test("entries deleted or replaced during the walk cause no error and no duplicate", async () => {
+  for (const frontEnd of Object.values(FRONT_ENDS)) {
+    for (const options of [{ stats: false }, { stats: true }, { stream: true }]) {
+      const tree = { a: "", b: { x: "" }, c: { x: "" }, d: "", e: { x: "" }, f: "" };
+      await withTree(tree, async (root) => {
+        const seen = [];
+        await frontEnd(root, { ...options, sort: true }, (item) => {
+          seen.push(item.code ?? item.relativePath);
+          if (item.name !== "a") return;
+          for (const name of "bcde") rmSync(`${root}/${name}`, { recursive: true });
+          writeFileSync(`${root}/c`, "");
+          mkdirSync(`${root}/d`);
+          sh("mkfifo e", root);
+        });
+        assert.deepEqual(seen.filter((path) => !path.endsWith("/x")), ["", ..."abcdef"]);
+      });
+    }
+  }
+});
+
+test("a post-order consumer can delete each entry as it comes", async () => {
+  for (const frontEnd of [walk, walkSync]) {
+    for (const stream of [false, true]) {
+      await withTree({ top: { big: huge(), ...nested(20, {}, many(3)) } }, async (root) => {
+        for await (const { path, type } of frontEnd(`${root}/top`, { order: "post", stream })) {
+          (type === "dir" ? rmdirSync : unlinkSync)(path);
+        }
+        assert.equal(existsSync(`${root}/top`), false);
+      });
+    }
+  }
+});
+
+test("a listing that fails on every read gives one error and is closed", async () => {
+  const calls = [];
+  const iterator = {
+    next: () => (calls.push("next"), Promise.reject(fault("EIO"))),
+    return: () => (calls.push("return"), Promise.reject(fault("EIO"))),
+  };
+  const readDir = () => Promise.resolve({ [Symbol.asyncIterator]: () => iterator });
+  const walker = new DirWalker(".", { fs: { ...memoryAdapter({}), readDir } });
+  assert.deepEqual(await eventsOf(walker), ["dir .", "error EIO .", "pop .", "end"]);
+  assert.deepEqual(calls, ["next", "return"]);
+});
+
+test("EMFILE from the walk's own reads is waited out", async () => {
+  const tree = { ...many(60, () => many(4, () => many(2))), deep: nested(12, {}, many(3)) };
+  const memory = memoryAdapter(tree);
+  const expected = pathsOf(walkSync(".", { fs: memory }).toArray()).sort();
+  for (const limit of [1, 3]) {
+    for (const options of [{}, { stream: true }, { stream: true, order: "any" }, { sort: true }]) {
+      let open = 0;
+      const readDir = async (path, { stream } = {}) => {
+        if (open === limit) throw fault("EMFILE");
+        open++;
+        await new Promise((resolve) => setImmediate(resolve));
+        const left = memory.readDirSync(path);
+        const close = () => (open--, { done: true });
+        if (!stream) return close() && left;
+        const next = () => left.length > 0 ? { value: left.splice(0, 1) } : close();
+        return { [Symbol.asyncIterator]: () => ({ next, return: close }) };
+      };
+      const entries = await walk(".", { ...options, fs: { ...memory, readDir } }).toArray();
+      assert.deepEqual(pathsOf(entries).sort(), expected);
+      assert.equal(open, 0);
+    }
+  }
+});
+
+test("EMFILE that is not the walk's doing is reported once", async () => {
+  const memory = memoryAdapter({ a: {}, b: {}, c: "" });
+  const readDir = (path) => {
+    if (path === "a") throw fault("EMFILE");
+    return memory.readDirSync(path);
+  };
+  assert.deepEqual(
+    await everyWay(".", { fs: twins({ readDir, stat: memory.statSync }) }),
+    ["dir .", "dir a", "EMFILE a", "dir b", "file c"],
+  );
+});
+
+test("an adapter's nonsense is a clear error and cannot lead out of the root", async () => {
+  const cases = [
+    [[{ name: "..", type: "dir" }], /gave "\.\." as a name/],
+    [[{ name: ".", type: "dir" }], /gave "\." as a name/],
+    [[{ name: "", type: "dir" }], /gave "" as a name/],
+    [[{ name: "../up", type: "dir" }], /gave "\.\.\/up" as a name/],
+    [[{ name: 7, type: "dir" }], /gave 7 as a name/],
+    [[{ name: "a", type: "folder" }], /gave "folder" as the type of "a"/],
+    [[null], /gave null as an entry/],
+    [["a"], /gave "a" as an entry/],
+    [undefined, /gave undefined as a listing/],
+    ["abc", /gave "abc" as a listing/],
+    [new Set([{ name: "a", type: "dir" }]), /gave an object as a batch/],
+    [[{ name: "..\\up", type: "dir" }], /as a name/, "\\"],
+    [[{ name: "D:", type: "dir" }], /as a name/, "\\"],
+  ];
+  for (const [listing, message, separator] of cases) {
+    const asked = new Set();
+    const methods = {
+      readDir: (path) => (asked.add(path), listing),
+      stat: (path) => (asked.add(path), { type: "dir", size: 0 }),
+    };
+    const fs = { ...twins(methods), separator };
+    assert.deepEqual(await everyWay("root", { fs, stats: true }), ["dir .", "EINVAL ."]);
+    await assert.rejects(walk("root", { fs }).toArray(), message);
+    assert.deepEqual([...asked], ["root"]);
+  }
+  const fs = twins({ readDir: () => [], stat: () => null });
+  await assert.rejects(walk("root", { fs }).toArray(), /as the type in a stat/);
+});

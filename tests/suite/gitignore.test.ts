@@ -1,0 +1,228 @@
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { rmSync } from "node:fs";
+import process from "node:process";
+import fc from "fast-check";
+import { walk, walkSync } from "../../mod.ts";
+import { defaultAdapter } from "../../src/adapters/detect.ts";
+import { memoryAdapter } from "../../src/adapters/memory.ts";
+import { gitignore } from "../../src/filters/mod.ts";
+import { command, has, lines, only, run, source, test } from "../support/runtime.ts";
+import { FIFO, link, nested, withTree, write } from "../support/trees.ts";
+import { everyWay, pathsOf, recording } from "../support/walks.ts";
+
+const NO_GIT = !has("git") && "needs git";
+
+const git = (cwd, ...args) =>
+  execFileSync("git", ["-c", "user.name=test", "-c", "user.email=test@example.invalid", ...args], {
+    cwd,
+    encoding: "utf8",
+    stdio: "pipe",
+    env: { PATH: process.env.PATH, GIT_CONFIG_NOSYSTEM: "1", GIT_CONFIG_GLOBAL: "/dev/null" },
+  });
+
+const byGit = (root) =>
+  git(root, "ls-files", "-z", "--others", "--exclude-standard").split("\0").slice(0, -1).sort();
+
+async function kept(root, options = {}, rule = gitignore()) {
+  const all = { exclude: rule, include: ({ type }) => type !== "dir", ...options };
+  const paths = pathsOf(await walk(root, all).toArray()).sort();
+  assert.deepEqual(pathsOf(walkSync(root, { ...all, stream: true }).toArray()).sort(), paths);
+  return paths;
+}
+
+const NAMES = ["a", "b", "ab", "A", "a.c", "é", "a b", "a ", "#a", "!a", "*", "[a]", "a\\", "a\nb"];
+const SEGMENT = fc.constantFrom(
+  ...["a", "a", "b", "ab", "A", "é", "*", "*", "**", "**", "***", "?", "??", "a*", "*b", "*.c"],
+  ...[
+    "[ab]",
+    "[!a]",
+    "[^a]*",
+    "[a-c]?",
+    "[[:upper:]]",
+    "[a",
+    "[a/]",
+    "[]a]",
+    "*a*b*",
+    "a?b",
+    "a**b",
+  ],
+  ...["a b", "a ", "a\\ ", "#a", "\\#a", "\\!a", "\\*", "\\[a]", "a\\\\", "a\\", "\\a", ""],
+);
+const RULES = fc.array(
+  fc.tuple(
+    fc.constantFrom("", "", "!"),
+    fc.constantFrom("", "", "/"),
+    fc.oneof(fc.array(SEGMENT, { minLength: 1, maxLength: 3 }), fc.tuple(SEGMENT)),
+    fc.constantFrom("", "", "", "/", "  "),
+  ).map(([bang, lead, names, tail]) => bang + lead + names.join("/") + tail),
+  { maxLength: 5 },
+).map((rules) => rules.join("\n"));
+
+const repos = (depth) =>
+  fc.tuple(
+    fc.dictionary(
+      fc.oneof(fc.constantFrom("a", "b"), fc.constantFrom(...NAMES)),
+      depth === 0
+        ? fc.constant("")
+        : fc.oneof(fc.constantFrom("", "", link(".")), repos(depth - 1)),
+      { minKeys: 2, maxKeys: 5 },
+    ),
+    RULES,
+  ).map(([tree, rules]) => ({ ...tree, ".gitignore": rules }));
+
+test(
+  "gitignore() agrees with git on random trees and rules, from any root",
+  () =>
+    withTree({}, async (top) => {
+      git(top, "init", "-q");
+      const property = async (tree, exclude, outer) => {
+        rmSync(`${top}/a`, { recursive: true, force: true });
+        write(top, { a: tree, ".gitignore": outer, ".git": { info: { exclude } } });
+        for (const root of [top, `${top}/a`]) assert.deepEqual(await kept(root), byGit(root));
+      };
+      const few = fc.oneof(fc.constant(""), RULES);
+      await fc.assert(fc.asyncProperty(repos(2), few, few, property), { seed: 9, numRuns: 300 });
+    }),
+  NO_GIT,
+);
+
+test("a deeper file can bring back a directory that a higher one ignores", async () => {
+  const tree = {
+    ".gitignore": "build",
+    build: { x: "" },
+    p: { ".gitignore": "!build", build: { x: "" } },
+  };
+  assert.deepEqual(await kept(".", { fs: memoryAdapter(tree) }), [
+    ".gitignore",
+    "p/.gitignore",
+    "p/build/x",
+  ]);
+});
+
+test(
+  "a linked worktree uses its repository's info/exclude",
+  () =>
+    withTree({ main: {} }, async (top) => {
+      git(`${top}/main`, "init", "-q");
+      git(`${top}/main`, "commit", "-q", "--allow-empty", "-m", "start");
+      git(`${top}/main`, "worktree", "add", "-q", "../tree");
+      write(top, { main: { ".git": { info: { exclude: "x" } } }, tree: { sub: { x: "", y: "" } } });
+      assert.deepEqual(await kept(`${top}/tree`), ["sub/y"]);
+      assert.deepEqual(await kept(`${top}/tree/sub`), byGit(`${top}/tree/sub`));
+    }),
+  NO_GIT,
+);
+
+test("rules stop at a repository's top, and outside one nothing above the root counts", async () => {
+  const fs = memoryAdapter({
+    ".gitignore": "x",
+    plain: { x: "", y: "", ".gitignore": ".*\ny" },
+    repo: { ".git": { HEAD: "", info: { exclude: "y" } }, x: "", y: "" },
+  });
+  assert.deepEqual(await kept(".", { fs }), [".gitignore", "repo/x"]);
+  assert.deepEqual(await kept("plain", { fs }), ["x"]);
+});
+
+test("ignoreFiles names further files, which win over .gitignore", async () => {
+  const fs = memoryAdapter({ ".gitignore": ".*\na", ".ignore": "!a\nb", a: "", b: "" });
+  assert.deepEqual(await kept(".", { fs }), ["b"]);
+  assert.deepEqual(await kept(".", { fs }, gitignore({ ignoreFiles: [".ignore"] })), ["a"]);
+  assert.throws(() => gitignore({ ignoreFiles: ".ignore" }), /an array of file names/);
+  const bare = { readDir: fs.readDir, stat: fs.stat };
+  assert.throws(
+    () => walk(".", { fs: bare, exclude: gitignore() }),
+    /needs an adapter with readFile/,
+  );
+});
+
+test("an ignored directory is never opened, read-ahead included", async () => {
+  const tree = { ".git": {}, a: { ".gitignore": "out/", out: { x: {} } }, b: { out: {} } };
+  const fs = recording(memoryAdapter(tree));
+  await walk(".", { fs, exclude: gitignore() }).toArray();
+  assert.deepEqual(fs.opened.sort(), [".", "a", "b", "b/out"]);
+});
+
+const withIgnoreFile = (content, body) =>
+  withTree({ ".gitignore": content, "a.log": "", café: "", keep: "" }, body);
+
+test("a BOM, CRLF, no last newline or a legacy comment changes nothing", async () => {
+  const comment = Buffer.concat([Buffer.from("# caf\xe9\n", "latin1"), Buffer.from("*.log\ncafé")]);
+  for (const content of ["\ufeff*.log\ncafé\n", "*.log\r\ncafé\r\n", "*.log\ncafé", comment]) {
+    assert.deepEqual(await withIgnoreFile(content, kept), [".gitignore", "keep"]);
+  }
+});
+
+test("an ignore file that would be misread is an error that names it and the cause", async () => {
+  const cases = [
+    [Buffer.from("\ufeff*.log\n", "utf16le"), /UTF-16/],
+    [Buffer.from("\ufeff*.log\n", "utf16le").swap16(), /UTF-16/],
+    [Buffer.from("*.log\n", "utf16le"), /UTF-16/],
+    [Buffer.from("*.log\ncafé\n", "latin1"), /line 2 is not valid UTF-8/],
+    ["*.log\rcafé\r", /CR alone/],
+    ["#".repeat(8 * 1024 * 1024 + 1), /limit of 8 MiB/],
+  ];
+  for (const [content, message] of cases) {
+    await withIgnoreFile(content, async (root) => {
+      await assert.rejects(kept(root), { name: "WalkError", path: `${root}/.gitignore`, message });
+      const seen = await everyWay(root, { exclude: gitignore() });
+      assert.deepEqual(seen.slice(2), ["file .gitignore", "file a.log", "file café", "file keep"]);
+    });
+  }
+});
+
+test("a .gitignore that is a FIFO, a link or a directory is not read", () =>
+  withTree({
+    a: { ".gitignore": FIFO },
+    b: { ".gitignore": link("../rules") },
+    c: { ".gitignore": { x: "" } },
+    rules: "*",
+  }, async (root) => {
+    assert.deepEqual(await kept(root, { fs: defaultAdapter() }), [
+      "a/.gitignore",
+      "b/.gitignore",
+      "c/.gitignore/x",
+      "rules",
+    ]);
+  }));
+
+test("no rule can hang a walk", async () => {
+  const name = "a".repeat(250);
+  const rules = [
+    "*a".repeat(100) + "*b",
+    "*?".repeat(100) + "b",
+    "*[a-c]".repeat(50) + "b*",
+    "*aa".repeat(40) + "*b*",
+    "**/d/".repeat(30) + "b",
+    "**/*/".repeat(30) + "b",
+    "**/".repeat(50_000) + "b",
+    "*a".repeat(200_000) + "b",
+    "[".repeat(500_000),
+    "\\".repeat(500_001),
+    " ".repeat(500_000) + "b",
+  ];
+  const fs = memoryAdapter({ ".gitignore": rules.join("\n"), ...nested(80, { [name]: "" }) });
+  assert.deepEqual(await kept(".", { fs }), [".gitignore", "d/".repeat(80) + name]);
+});
+
+test(
+  "on Deno the search upward stops where permission does, with no prompt",
+  () =>
+    withTree(
+      { ".git": {}, ".gitignore": "x", sub: { x: "", y: "", ".gitignore": ".*" } },
+      async (cwd) => {
+        const listed = async (allowed) => {
+          const cli = [
+            ...command(["--no-prompt", `--allow-read=${allowed}`]),
+            source("src/cli/main.ts"),
+          ];
+          const { stdout, stderr } = await run([...cli, "--gitignore", "--sort", "sub"], { cwd });
+          assert.equal(stderr, "");
+          return lines(stdout);
+        };
+        assert.deepEqual(await listed("sub"), ["sub", "sub/x", "sub/y"]);
+        assert.deepEqual(await listed("."), ["sub", "sub/y"]);
+      },
+    ),
+  only("deno"),
+);

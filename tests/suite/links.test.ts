@@ -1,0 +1,109 @@
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { walk } from "../../mod.ts";
+import { defaultAdapter } from "../../src/adapters/detect.ts";
+import { IS_ROOT, test } from "../support/runtime.ts";
+import { link, sh, withTree } from "../support/trees.ts";
+import { everyWay } from "../support/walks.ts";
+
+const TREE = {
+  a: { f: "12345", up: link("..") },
+  again: link("a"),
+  broken: link("nowhere"),
+  file: link("a/f"),
+  x: link("y"),
+  y: link("x"),
+};
+
+const FOLLOWED = [
+  "dir .",
+  ...["dir a", "file a/f", "ELOOP a/up"],
+  ...["dir again", "file again/f", "ELOOP again/up"],
+  ...["symlink broken", "file file", "ELOOP x", "ELOOP y"],
+];
+
+/** The runtime's adapter, with each stat passed through `change`. */
+function withStats(change, extra = {}) {
+  const fs = defaultAdapter();
+  return {
+    ...fs,
+    stat: async (path, options) => change(await fs.stat(path, options)),
+    statSync: (path, options) => change(fs.statSync(path, options)),
+    ...extra,
+  };
+}
+
+test("without followSymlinks a link is never entered", () =>
+  withTree(TREE, async (root) => {
+    const links = ["a/up", "again", "broken", "file", "x", "y"].map((path) => `symlink ${path}`);
+    for (const stats of [false, true]) {
+      assert.deepEqual(await everyWay(root, { stats }), ["dir .", "dir a", "file a/f", ...links]);
+    }
+  }));
+
+test("with followSymlinks each loop gives one ELOOP, and the walk goes on", () =>
+  withTree(TREE, async (root) => {
+    for (const stats of [false, true]) {
+      assert.deepEqual(await everyWay(root, { followSymlinks: true, stats }), FOLLOWED);
+    }
+    const errors = [];
+    const options = { followSymlinks: true, sort: true, stats: true };
+    const entries = await walk(root, { ...options, onError: (e) => errors.push(e) }).toArray();
+    assert.equal(entries.at(-1).stat.size, 5);
+    assert.equal(
+      errors[0].message,
+      `Cannot follow link "${root}/a/up": it leads back to its ancestor "${root}" (ELOOP)`,
+    );
+  }));
+
+test("a link to above the root stops where it comes back to the root", () =>
+  withTree({ root: { up: link("..") }, other: "" }, async (top) => {
+    assert.deepEqual(
+      await everyWay(`${top}/root`, { followSymlinks: true }),
+      ["dir .", "dir up", "file up/other", "ELOOP up/root"],
+    );
+  }));
+
+test("an excluded link is no error", () =>
+  withTree(TREE, async (root) => {
+    const exclude = ({ name }) => ["up", "x", "y"].includes(name);
+    assert.deepEqual(
+      await everyWay(root, { followSymlinks: true, exclude }),
+      FOLLOWED.filter((line) => !line.startsWith("ELOOP")),
+    );
+  }));
+
+test("identity is exact for inode numbers above 2^53, and with none at all", () =>
+  withTree(TREE, async (root) => {
+    const noRealPath = { realPath: undefined, realPathSync: undefined };
+    for (
+      const fs of [
+        withStats((stat) => ({ ...stat, ino: 2n ** 90n + BigInt(stat.ino) }), noRealPath),
+        withStats((stat) => ({ ...stat, ino: 2 ** 90 + stat.ino })),
+        withStats((stat) => ({ ...stat, ino: 0 })),
+        withStats(({ type, size }) => ({ type, size })),
+      ]
+    ) assert.deepEqual(await everyWay(root, { followSymlinks: true, fs }), FOLLOWED);
+  }));
+
+const canMount = IS_ROOT &&
+  spawnSync("unshare", ["-m", "mount", "-t", "tmpfs", "none", "/mnt"]).status === 0;
+
+test(
+  "sameFileSystem reports a real mount point and does not enter it",
+  () =>
+    withTree({ a: { f: "" }, mnt: {}, to: link("mnt") }, async (root) => {
+      sh("mount -t tmpfs none mnt; touch mnt/inside", root);
+      try {
+        const outside = ["dir .", "dir a", "file a/f", "dir mnt"];
+        assert.deepEqual(await everyWay(root), [...outside, "file mnt/inside", "symlink to"]);
+        assert.deepEqual(
+          await everyWay(root, { sameFileSystem: true, followSymlinks: true }),
+          [...outside, "dir to"],
+        );
+      } finally {
+        sh("umount mnt", root);
+      }
+    }),
+  !canMount && "needs the right to mount",
+);

@@ -1,0 +1,133 @@
+import assert from "node:assert/strict";
+import { existsSync, readFileSync } from "node:fs";
+import fc from "fast-check";
+import { openDir, pathToBytes, walk } from "../../mod.ts";
+import { bytesToPath } from "../../src/core/names.ts";
+import { compareNames } from "../../src/core/order.ts";
+import { has, IS_ROOT, only, test } from "../support/runtime.ts";
+import { bytes, FIFO, huge, link, sh, wide, withTree } from "../support/trees.ts";
+import { everyWay, pathsOf } from "../support/walks.ts";
+
+const MAKE_LATIN1 =
+  `n=$(printf 'caf\\351'); mkdir "$n"; echo hi >"$n/in"; touch "$(printf 'f\\377')"`;
+
+test("any bytes survive as a path, and sort as bytes", () => {
+  const edges = [
+    0x41,
+    0x80,
+    0x9f,
+    0xa0,
+    0xbb,
+    0xbd,
+    0xbf,
+    0xc0,
+    0xc3,
+    0xe0,
+    0xed,
+    0xef,
+    0xf0,
+    0xf4,
+  ];
+  const names = fc.array(fc.constantFrom(...edges), { maxLength: 7 }).map((a) =>
+    Uint8Array.from(a)
+  );
+  fc.assert(
+    fc.property(names, names, (a, b) => {
+      assert.deepEqual(pathToBytes(bytesToPath(a)), a);
+      assert.equal(Math.sign(compareNames(bytesToPath(a), bytesToPath(b))), Buffer.compare(a, b));
+    }),
+    { seed: 4, numRuns: 5000 },
+  );
+  assert.equal(bytesToPath(Buffer.from("\ufeffé\u{10080}\ufffd")), "\ufeffé\u{10080}\ufffd");
+});
+
+test("any character in a name comes back unchanged, before and after workers start", async () => {
+  const ascii = Array.from({ length: 127 }, (_, i) => String.fromCharCode(i + 1));
+  const names = [
+    ...ascii.filter((char) => char !== "/" && char !== "."),
+    ...["\ufeffbom", "\ufffd", "e\u0301", "é", "😀", "...", "..a", "null", "x".repeat(255)],
+  ];
+  const odd = Object.fromEntries(names.map((name) => [name, { [name]: name }]));
+  await withTree({ a: odd, ...wide(), z: { z: { z: odd } } }, async (root) => {
+    const expected = await everyWay(root);
+    assert.deepEqual(await everyWay(root, { stats: true }), expected);
+    const files = await walk(root, { include: (e) => e.type === "file" && !/^n\d/.test(e.name) })
+      .toArray();
+    assert.deepEqual(files.map(({ name }) => name).sort(), [...names, ...names].sort());
+    for (const { path, name } of files) assert.deepEqual(readFileSync(path), bytes(name));
+  });
+});
+
+test(
+  "a name that is not UTF-8 is lossless, and such a directory is entered",
+  () =>
+    withTree({ ...wide(), z: { "caf\ufffd": "" } }, async (root) => {
+      sh(MAKE_LATIN1, `${root}/z`);
+      const expected = ["dir caf\udce9", "file caf\udce9/in", "file caf\ufffd", "file f\udcff"];
+      for (const stats of [false, true]) {
+        assert.deepEqual(await everyWay(`${root}/z`, { stats }), ["dir .", ...expected]);
+        const late = (await everyWay(root, { stats })).slice(-4);
+        assert.deepEqual(late, expected.map((line) => line.replace(" ", " z/")));
+      }
+      assert.equal(readFileSync(bytes(`${root}/z/caf\udce9/in`), "utf8"), "hi\n");
+      assert.deepEqual(await everyWay(`${root}/z/caf\udce9`, { followSymlinks: true }), [
+        "dir .",
+        "file in",
+      ]);
+      for await (const { name } of await openDir(`${root}/z/caf\udce9`)) assert.equal(name, "in");
+    }),
+  only("node", "bun"),
+);
+
+test(
+  "a name that Deno cannot reach is an error, never a vanished entry",
+  () =>
+    withTree({ ...wide(), z: { "caf\ufffd": "" } }, async (root) => {
+      sh(MAKE_LATIN1, `${root}/z`);
+      for (const stats of [false, true]) {
+        assert.deepEqual(
+          (await everyWay(root, { stats })).slice(-3),
+          ["file z/caf\ufffd", "EILSEQ z/caf\ufffd\udcff", "EILSEQ z/f\ufffd"],
+        );
+      }
+      await assert.rejects(walk(root).toArray(), /not UTF-8, so Deno cannot reach it/);
+    }),
+  only("deno"),
+);
+
+const canLoop = IS_ROOT && has("mkfs.ext4") && existsSync("/dev/loop-control");
+
+test("a real file system that answers DT_UNKNOWN gives the same results", () =>
+  withTree({
+    tree: { d: { é: "" }, l: link("d"), p: FIFO, big: huge(), w: wide(), "lost+found": {} },
+    mnt: {},
+  }, async (root) => {
+    sh(MAKE_LATIN1, `${root}/tree/d`);
+    sh("mkfs.ext4 -q -N 10000 -O ^filetype -d tree image 32M; mount -o loop,ro image mnt", root);
+    try {
+      assert.deepEqual(await everyWay(`${root}/mnt`), await everyWay(`${root}/tree`));
+      const listed = [];
+      for await (const { name, type } of await openDir(`${root}/mnt`)) listed.push(name + type);
+      assert.deepEqual(listed.sort(), [
+        "bigdir",
+        "ddir",
+        "lost+founddir",
+        "lsymlink",
+        "pfifo",
+        "wdir",
+      ]);
+    } finally {
+      sh("umount mnt", root);
+    }
+  }), !canLoop && "needs root, mkfs.ext4 and a loop device");
+
+test("a path past the system's limit gives ENAMETOOLONG, and the walk goes on", () =>
+  withTree({ z: "" }, async (root) => {
+    sh(`mkdir -p $(printf '${"d".repeat(200)}/%.0s' $(seq 25))`, root);
+    for (const stats of [false, true]) {
+      const seen = await everyWay(root, { stats });
+      const others = seen.filter((line) => !line.startsWith("dir "));
+      assert.deepEqual(others.map((line) => line.split(" ")[0]), ["ENAMETOOLONG", "file"]);
+    }
+    assert.equal(pathsOf(await walk(root, { sort: true, onError() {} }).toArray()).at(-1), "z");
+  }));

@@ -1,0 +1,196 @@
+import assert from "node:assert/strict";
+import { readdirSync, rmSync } from "node:fs";
+import { DirWalker, openDir, walk, walkSync } from "../../mod.ts";
+import { defaultAdapter } from "../../src/adapters/detect.ts";
+import { memoryAdapter } from "../../src/adapters/memory.ts";
+import { bunCalls } from "../../src/adapters/shared/bun_calls.ts";
+import { libcCandidates, loadGetdents } from "../../src/adapters/shared/getdents.ts";
+import { only, program, run, RUNTIME, sleep, test } from "../support/runtime.ts";
+import { FIFO, huge, many, nested, sh, wide, withTree } from "../support/trees.ts";
+import { everyWay, fault, pathsOf } from "../support/walks.ts";
+
+/** Streams every listing in batches of `size`, asked or not, and counts what is open. */
+function streaming(tree, size = 2) {
+  const memory = memoryAdapter(tree);
+  const fs = { stat: memory.stat, open: 0, mostOpen: 0, pulled: new Map() };
+  fs.readDir = async (path) => {
+    const left = await memory.readDir(path);
+    fs.mostOpen = Math.max(fs.mostOpen, ++fs.open);
+    const close = () => (fs.open--, Promise.resolve({ done: true }));
+    const next = () => {
+      fs.pulled.set(path, (fs.pulled.get(path) ?? 0) + size);
+      return left.length > 0 ? Promise.resolve({ value: left.splice(0, size) }) : close();
+    };
+    return { [Symbol.asyncIterator]: () => ({ next, return: close }) };
+  };
+  return fs;
+}
+
+/** The runtime's adapter, noting which directories it streamed. */
+function noting(streamed) {
+  const inner = defaultAdapter();
+  const readDir = async (path, options) => {
+    const listing = await inner.readDir(path, options);
+    if (!Array.isArray(listing)) streamed.push(path.split("/").at(-1));
+    return listing;
+  };
+  return { ...inner, readDir };
+}
+
+test("openDir reads, ends with null, and fails with EBADF once closed", async () => {
+  await withTree({ a: "", d: {}, p: FIFO }, async (root) => {
+    const dir = await openDir(root);
+    const results = await Promise.all([1, 2, 3, 4, 5].map(() => dir.read()));
+    assert.deepEqual(results.slice(3), [null, null]);
+    assert.deepEqual(
+      results.slice(0, 3).map(({ name, type }) => `${name} ${type}`).sort(),
+      ["a file", "d dir", "p fifo"],
+    );
+    await dir[Symbol.asyncDispose]();
+    await dir.close();
+    await assert.rejects(dir.read(), { name: "WalkError", code: "EBADF", path: root });
+
+    await assert.rejects(openDir(`${root}/missing`), { code: "ENOENT" });
+    await assert.rejects(openDir(`${root}/a`), { code: "ENOTDIR" });
+    await assert.rejects(openDir(`${root}/p`), { code: "ENOTDIR" });
+    await assert.rejects(openDir(root, { sort: true }), /unknown option "sort"/);
+  });
+});
+
+test("openDir gives every name of a large directory, and leaves no descriptor open", async () => {
+  const tree = { ...huge(), "\ufeffbom": "", ["é".repeat(127) + "x"]: "" };
+  await withTree(tree, async (root) => {
+    const names = [];
+    for await (const { name } of await openDir(root)) names.push(name);
+    assert.deepEqual(names.sort(), Object.keys(tree).sort());
+
+    const before = readdirSync("/proc/self/fd").length;
+    for (let i = 0; i < 20; i++) {
+      await (await openDir(root)).close();
+      for await (const _ of await openDir(root)) break;
+    }
+    assert.ok(readdirSync("/proc/self/fd").length < before + 10);
+  });
+});
+
+test("openDir really streams: it does not see files deleted after its first read", async () => {
+  await withTree({ big: huge(5000) }, async (root) => {
+    const dir = await openDir(`${root}/big`);
+    await dir.read();
+    rmSync(`${root}/big`, { recursive: true });
+    let count = 0;
+    for await (const _ of dir) count++;
+    assert.ok(count < 2500, `${count} names were held`);
+  });
+});
+
+test("a listing that broke off keeps failing, and never looks complete", async () => {
+  const readDir = () =>
+    Promise.resolve((function* () {
+      yield [{ name: "a", type: "file" }];
+      throw fault("EIO");
+    })());
+  const dir = await openDir(".", { fs: { ...memoryAdapter({}), readDir } });
+  assert.equal((await dir.read()).name, "a");
+  await assert.rejects(dir.read(), { code: "EIO" });
+  await assert.rejects(dir.read(), { code: "EIO" });
+});
+
+test("a huge directory is streamed by default, and a small one is not", async () => {
+  await withTree({ small: { big: huge() }, ...wide(), z: { late: huge() } }, async (root) => {
+    const streamedBy = async (path, options) => {
+      const streamed = [];
+      const entries = await walk(path, { ...options, fs: noting(streamed) }).toArray();
+      assert.equal(entries.length, Number(sh(`find "${path}" | wc -l`)));
+      return [...new Set(streamed)].sort();
+    };
+    assert.deepEqual(await streamedBy(`${root}/small/big`), ["big"]);
+    assert.deepEqual(await streamedBy(`${root}/small`), ["big"]);
+    assert.deepEqual(await streamedBy(root, { stats: true }), ["big", "late"]);
+    if (RUNTIME === "bun") assert.deepEqual(await streamedBy(root), ["big", "late"]);
+  });
+});
+
+test("at most 16 listings are open, at any depth and width", async () => {
+  const tree = { ...nested(60, {}, many(5)), wide: many(200, () => many(9)) };
+  const expected = pathsOf(walkSync(".", { fs: memoryAdapter(tree) }).toArray()).sort();
+  for (const options of [{ stream: true }, {}, { order: "any" }, { readAhead: false }]) {
+    const fs = streaming(tree);
+    assert.deepEqual(pathsOf(await walk(".", { ...options, fs }).toArray()).sort(), expected);
+    assert.ok(fs.mostOpen <= 16, `${fs.mostOpen} were open`);
+    assert.equal(fs.open, 0);
+  }
+});
+
+test("running out of slots does not pull a huge ancestor into memory", async () => {
+  const fs = streaming({ ...nested(40, { leaf: "" }, many(3)), ...many(50_000) }, 2);
+  for await (const { name } of walk(".", { fs, stream: true })) if (name === "leaf") break;
+  assert.ok(fs.pulled.get(".") < 2000, `${fs.pulled.get(".")} entries were pulled`);
+});
+
+test("end() and an abort finish while a call hangs, and close its listing later", async () => {
+  for (const how of ["end", "abort"]) {
+    const inner = streaming({ a: "" });
+    let release;
+    const readDir = (path) =>
+      new Promise((resolve) => release = () => resolve(inner.readDir(path)));
+    const controller = new AbortController();
+    const options = { fs: { ...inner, readDir }, signal: controller.signal };
+    const walker = how === "end" && new DirWalker(".", options);
+    const result = walker ? walker.done : walk(".", options).toArray().catch((reason) => reason);
+    while (!release) await sleep(1);
+    if (walker) walker.end();
+    else controller.abort({ complete: false });
+
+    assert.equal((await result).complete, false);
+    release();
+    await sleep(20);
+    assert.deepEqual([inner.mostOpen, inner.open], [1, 0]);
+  }
+});
+
+test("a deep tree and a wide one finish under ulimit -n 64, streamed or not", async () => {
+  await withTree({}, async (root) => {
+    sh("mkdir -p $(printf 'd/%.0s' $(seq 1000)) w; cd w; seq 50000 | xargs mkdir", root);
+    for (const stream of [false, true]) {
+      for (const how of ["finish", "sync"]) {
+        const argv = [...program("count"), root, JSON.stringify({ stream }), how];
+        const { stdout, stderr } = await run([
+          "sh",
+          "-c",
+          'ulimit -n 64; exec "$@"',
+          "sh",
+          ...argv,
+        ]);
+        assert.deepEqual([stdout, stderr], ['{"count":51002,"open":0}\n', ""]);
+      }
+    }
+  });
+});
+
+test("however a walk stops, nothing stays open and the process exits by itself", async () => {
+  await withTree({ ...wide(), big: huge() }, async (root) => {
+    for (const options of ['{"stream":true}', '{"stats":true}']) {
+      for (const how of ["break", "abort", "throw", "end", "abandon"]) {
+        const { status, stdout, stderr } = await run([...program("count"), root, options, how]);
+        assert.deepEqual([status, stderr], [0, ""], how);
+        assert.equal(JSON.parse(stdout).count, 3000);
+        if (how !== "abandon") assert.equal(JSON.parse(stdout).open, 0, how);
+      }
+    }
+  });
+});
+
+test("Bun falls back to whole listings where libc does not load", async () => {
+  await withTree({ ...wide(), big: huge() }, async (root) => {
+    const expected = await everyWay(root);
+    for (const candidates of [[], [["libnowhere.so", "getdents64"]]]) {
+      assert.deepEqual(await everyWay(root, { fs: bunCalls(candidates) }), expected);
+    }
+  });
+}, only("bun"));
+
+test("Bun reports the errno of a failed getdents", () => {
+  const libc = loadGetdents([["libnowhere.so", "getdents64"], ...libcCandidates()]);
+  assert.equal(libc.read(999_999), -9);
+}, only("bun"));
