@@ -4,7 +4,6 @@
  * @module
  */
 
-import { HUGE_DIRECTORY_BYTES } from "../core/directory.ts";
 import type { FsAdapter } from "../fs_adapter.ts";
 import { type DenoApi, denoCalls, fromFileInfo } from "./shared/deno_calls.ts";
 import { unpackListing } from "./shared/packed.ts";
@@ -28,10 +27,11 @@ import { webThreads } from "./workers/spawn.ts";
 export function denoAdapter(): FsAdapter {
   const deno = (globalThis as { Deno?: unknown }).Deno as DenoApi | undefined;
   if (deno === undefined) throw new TypeError("Cannot use denoAdapter(): this is not Deno");
-  const calls = (): string => callText(denoWorkerCalls, "Deno", fromFileInfo, HUGE_DIRECTORY_BYTES);
+  const calls = (): string => callText(denoWorkerCalls, "Deno", fromFileInfo);
   return offload(denoCalls(deno), new Pool(webThreads(calls)), {
     threshold: 512,
     unpack: unpackListing,
-    probes: Infinity,
+    // `readDirSync` cannot stop half-way, and a stat before each one would cost some 15%.
+    probes: 64,
   });
 }

@@ -1,4 +1,3 @@
-import { parseArgs } from "node:util";
 import type { DirWalkerOptions, EntryType } from "../../mod.ts";
 
 /** The call was wrong. The message is its one-line reason. */
@@ -54,6 +53,7 @@ const EXCLUSIVE = [[...FORMATS, "step"], ["checkpoint", "tree", "summary", "step
 
 /** Throws a {@linkcode UsageError} if `args` are wrong. */
 export async function parseCommand(args: string[]): Promise<Command> {
+  const { parseArgs } = process.getBuiltinModule("node:util");
   const { values, positionals } = usage(() =>
     parseArgs({ args, options: FLAGS, allowPositionals: true })
   );

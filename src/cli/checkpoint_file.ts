@@ -1,6 +1,7 @@
-import { fdatasyncSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import type { Checkpoint } from "../../mod.ts";
 import { type Command, UsageError } from "./args.ts";
+
+const fs = process.getBuiltinModule("node:fs");
 
 const VERSION = 1;
 
@@ -36,7 +37,7 @@ export class CheckpointFile {
       new UsageError(`Cannot resume from ${JSON.stringify(this.#path)}: ${reason}`);
     let stored: Stored;
     try {
-      stored = JSON.parse(readFileSync(this.#path, "utf8").replace(/^\ufeff/, ""));
+      stored = JSON.parse(fs.readFileSync(this.#path, "utf8").replace(/^\ufeff/, ""));
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === "ENOENT") return undefined;
       throw refuse(error instanceof SyntaxError ? "it is damaged: not JSON" : `${error}`);
@@ -66,13 +67,13 @@ export class CheckpointFile {
     const stored: Stored = { version: VERSION, roots, selection, index, errors, walk };
     try {
       // If the output is a file, it reaches the disk before the claim that it was written does.
-      fdatasyncSync(1);
+      fs.fdatasyncSync(1);
     } catch {
       // A pipe or a terminal has no disk.
     }
     try {
-      writeFileSync(this.#draft, JSON.stringify(stored) + "\n", { flush: true });
-      renameSync(this.#draft, this.#path);
+      fs.writeFileSync(this.#draft, JSON.stringify(stored) + "\n", { flush: true });
+      fs.renameSync(this.#draft, this.#path);
     } catch (error) {
       const reason = (error as Error).message;
       throw new UsageError(`Cannot save checkpoint ${JSON.stringify(this.#path)}: ${reason}`);
@@ -80,7 +81,7 @@ export class CheckpointFile {
   }
 
   remove(): void {
-    rmSync(this.#path, { force: true });
+    fs.rmSync(this.#path, { force: true });
   }
 
   get #draft(): string {

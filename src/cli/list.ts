@@ -1,4 +1,3 @@
-import process from "node:process";
 import { type Walk, walk } from "../../mod.ts";
 import { type Command, usage } from "./args.ts";
 import { type Bookmark, CheckpointFile } from "./checkpoint_file.ts";

@@ -5,13 +5,12 @@
  * @module
  */
 
-import { realpathSync } from "node:fs";
-import process from "node:process";
-import { pathToFileURL } from "node:url";
 import { run } from "./run.ts";
 
 /** For Node 20, which has no `import.meta.main`. */
 function isEntryPoint(): boolean {
+  const { realpathSync } = process.getBuiltinModule("node:fs");
+  const { pathToFileURL } = process.getBuiltinModule("node:url");
   try {
     return pathToFileURL(realpathSync(process.argv[1])).href === import.meta.url;
   } catch {

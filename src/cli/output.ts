@@ -1,18 +1,21 @@
-import process from "node:process";
 import { pathToBytes } from "../../mod.ts";
+
+const fs = process.getBuiltinModule("node:fs");
 
 const CHUNK_LENGTH = 64 * 1024;
 
 /** Standard output, written in large pieces and with exact bytes. */
 export class Output {
-  readonly terminal: boolean = Boolean(process.stdout.isTTY);
+  /** A file never stalls, so it is written directly, which spares loading the stream classes. */
+  readonly #toFile = isFile(1);
+  readonly terminal: boolean = !this.#toFile && Boolean(process.stdout.isTTY);
   #text = "";
   #writing: Promise<boolean> = Promise.resolve(true);
   readonly #onFailure: (error: NodeJS.ErrnoException) => void;
 
   constructor(onFailure: (error: NodeJS.ErrnoException) => void) {
     this.#onFailure = onFailure;
-    process.stdout.on("error", onFailure);
+    if (!this.#toFile) process.stdout.on("error", onFailure);
   }
 
   /** Adds text. Returns true when the caller should now wait for {@linkcode flush}. */
@@ -30,7 +33,9 @@ export class Output {
 
   async #write(text: string): Promise<boolean> {
     try {
-      await writeAll(text.isWellFormed() ? new TextEncoder().encode(text) : pathToBytes(text));
+      const bytes = text.isWellFormed() ? Buffer.from(text) : pathToBytes(text);
+      if (!this.#toFile) await writeAll(bytes);
+      else for (let at = 0; at < bytes.length;) at += fs.writeSync(1, bytes, at);
       return true;
     } catch (error) {
       this.#onFailure(error as NodeJS.ErrnoException);
@@ -49,4 +54,12 @@ async function writeAll(bytes: Uint8Array): Promise<void> {
     );
   }
   for (let at = 0; at < bytes.length;) at += await deno.stdout.write(bytes.subarray(at));
+}
+
+function isFile(fd: number): boolean {
+  try {
+    return fs.fstatSync(fd).isFile();
+  } catch {
+    return false;
+  }
 }

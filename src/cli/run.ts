@@ -1,20 +1,17 @@
-import process from "node:process";
 import { parseCommand, UsageError } from "./args.ts";
 import { HELP, VERSION } from "./help.ts";
 import { Lister } from "./list.ts";
 import { Output } from "./output.ts";
-import { clearStatus, complain } from "./status.ts";
+import { complain, exit } from "./status.ts";
 import { stepThrough } from "./step.ts";
+
+// The program takes built-ins from `process.getBuiltinModule`. An `import` of one runs all its lazy
+// getters, which on Bun triples the time to start.
 
 /** Runs the program on the process's arguments, and exits with its status. */
 export function run(): void {
   let lister: Lister | undefined;
   let stopping = false;
-  const exit = (status: number): void => {
-    clearStatus();
-    // Exiting drops what a pipe has not yet taken.
-    process.stderr.write("", () => process.exit(status));
-  };
   const fail = (error: unknown): void => {
     complain(error instanceof Error ? error.message : String(error));
     exit(error instanceof UsageError ? 2 : 1);
@@ -26,7 +23,6 @@ export function run(): void {
   };
   process.on("SIGINT", () => stop(130));
   process.on("SIGTERM", () => stop(143));
-  process.stderr.on("error", () => {});
 
   const output = new Output((error) => {
     const closed = error.code === "EPIPE" || error.code === "ECONNRESET";

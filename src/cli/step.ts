@@ -1,4 +1,3 @@
-import process from "node:process";
 import { DirWalker } from "../../mod.ts";
 import { type Command, UsageError } from "./args.ts";
 import { clearStatus, complain, showStatus } from "./status.ts";

@@ -1,6 +1,5 @@
 /** How names look on a terminal. */
 
-import process from "node:process";
 import type { EntryType } from "../../mod.ts";
 
 /** Control characters, the marks that reorder text, and stray bytes. */

@@ -5,8 +5,10 @@ import type { Call, Source, Work } from "./call.ts";
 import type { Filters } from "./filters.ts";
 import type { Plan } from "./plan.ts";
 
-/** The most entries that are prepared, and so the most stats that are asked for, in one go. */
-export const CHUNK = 512;
+/** The most entries that are prepared in one go. With stats each takes several times the memory. */
+export function chunkSize(plan: Plan): number {
+  return plan.stats ? 128 : 1024;
+}
 
 /** A directory whose own `size` is at least this holds thousands of names, and is streamed. */
 export const HUGE_DIRECTORY_BYTES = 256 * 1024;
@@ -132,10 +134,11 @@ export class Directory {
   }
 
   /** Queues listed names, in batches of at most a chunk. */
-  enlist(names: readonly DirEntry[]): void {
+  enlist(names: readonly DirEntry[], plan: Plan): void {
+    const size = chunkSize(plan);
     this.listedCount += names.length;
-    for (let at = 0; at < names.length; at += CHUNK) {
-      const batch = names.length <= CHUNK ? names : names.slice(at, at + CHUNK);
+    for (let at = 0; at < names.length; at += size) {
+      const batch = names.length <= size ? names : names.slice(at, at + size);
       if (this.listed.length === 0) this.listed = [batch];
       else this.listed.push(batch);
     }

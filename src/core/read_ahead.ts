@@ -1,8 +1,11 @@
-import { CHUNK, Directory, type Item } from "./directory.ts";
+import { chunkSize, Directory, type Item } from "./directory.ts";
 import type { Plan } from "./plan.ts";
 
 /** Entries that may be held for directories that the traversal has not reached. */
 const BUDGET = 32_768;
+
+/** With stats, a full budget would make each garbage collection hold the thread for too long. */
+const BUDGET_WITH_STATS = 8192;
 
 /** Past half the budget only this many directories at the front are read, so far ones never block near ones. */
 const FRONT = 128;
@@ -75,12 +78,14 @@ export class ReadAhead {
   fill(running: number, start: (dir: Directory) => boolean): void {
     // Waiting until a good part of the reads are back keeps the scans few and the batches large.
     if (running > this.#refillAt) return;
+    const chunk = chunkSize(this.#plan);
+    const whole = this.#plan.stats ? BUDGET_WITH_STATS : BUDGET;
     let position = 0;
     for (let dir = this.#ring.next!, next; dir !== this.#ring; dir = next) {
       next = dir.next!; // A task that needs no I/O may take `dir` off the list at once.
-      const budget = position++ < FRONT ? BUDGET : BUDGET / 2;
+      const budget = position++ < FRONT ? whole : whole / 2;
       if (running >= this.#window || this.#held + running * this.#typicalSize >= budget) break;
-      if (dir.task !== undefined || dir.starved || dir.readyCount >= CHUNK) continue;
+      if (dir.task !== undefined || dir.starved || dir.readyCount >= chunk) continue;
       if (!start(dir)) break;
       running++;
     }

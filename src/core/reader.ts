@@ -62,7 +62,7 @@ export class Reader {
       dir.source = undefined;
       this.#handles.release(dir);
     } else if (Array.isArray(result?.value)) {
-      dir.enlist(result.value);
+      dir.enlist(result.value, this.#plan);
     } else {
       this.#fail(dir, nonsense(result?.value, "a batch of entries"));
     }
@@ -76,7 +76,7 @@ export class Reader {
     } else if (Array.isArray(call.outcome)) {
       handles.adapterStreams = false;
       handles.release(dir);
-      dir.enlist(call.outcome);
+      dir.enlist(call.outcome, this.#plan);
     } else if ((dir.source = sourceOf(call.outcome, this.#plan.sync)) === undefined) {
       this.#fail(dir, nonsense(call.outcome, "a listing"));
     } else {
@@ -139,7 +139,7 @@ export class Reader {
         if (after === undefined || compareNames(nameOf(listed), after) > 0) left.push(listed);
       }
     }
-    dir.enlist(yield* sorted(left, (a, b) => compareNames(nameOf(a), nameOf(b))));
+    dir.enlist(yield* sorted(left, (a, b) => compareNames(nameOf(a), nameOf(b))), plan);
   }
 
   #offer(dir: Directory, items: readonly Item[]): void {

@@ -6,7 +6,7 @@ import { ReadAhead } from "./read_ahead.ts";
 import { Reader } from "./reader.ts";
 
 /** Read-ahead starts nothing while this many calls, mostly stats, are unsettled. */
-const MAX_CALLS = 4096;
+const MAX_CALLS = 512;
 
 /** Slots that read-ahead leaves for the directories on the way down. */
 const SPARE_HANDLES = 4;

@@ -13,6 +13,11 @@ export interface Segment<Goal> {
   readonly goal: Goal;
 }
 
+/** The test of a globstar that passes every name. */
+export function anyName(): boolean {
+  return true;
+}
+
 /** Links `parts` into a pattern. */
 export function chain<Goal>(
   parts: readonly Pick<Segment<Goal>, "globstar" | "test">[],
@@ -40,6 +45,12 @@ export class Frontier<Goal> {
       if (segment.globstar) all.add(segment.next!);
       (segment.globstar ? this.globstars : segment.next ? this.#inner : this.finals).push(segment);
     }
+  }
+
+  /** Whether the frontier is the same in every directory below. */
+  get settled(): boolean {
+    return this.#inner.length === 0 && this.finals.length === this.globstars.length &&
+      this.globstars.every(({ test }) => test === anyName);
   }
 
   /** Whether some pattern that `wanted` accepts can still match here or below. */

@@ -1,13 +1,12 @@
 // @ts-types="@types/picomatch"
 import picomatch from "picomatch";
 import { BOOLEAN, checkOptions } from "../check_options.ts";
-import type { Work } from "../core/call.ts";
 import { show } from "../core/errors.ts";
-import type { Scope, Visit } from "../core/filters.ts";
+import type { Scope } from "../core/filters.ts";
 import type { Entry } from "../entry.ts";
 import { SCOPE, type TreeRule } from "../rule.ts";
 import { expandBraces } from "./braces.ts";
-import { chain, Frontier, type Segment } from "./frontier.ts";
+import { anyName, chain, Frontier, type Segment } from "./frontier.ts";
 import { wildcardTest } from "./wildcards.ts";
 
 const MAX_LENGTH = 4096;
@@ -53,42 +52,41 @@ export function glob(patterns: string | readonly string[], options?: GlobOptions
   const segments = [patterns].flat().flatMap(compile);
   const onlyNegated = segments.length > 0 && segments.every(({ goal }) => goal.negated);
   if (onlyNegated) segments.push(...compile("**"));
-  return { [SCOPE]: new GlobScope(new Frontier(segments)) };
+  return { [SCOPE]: scopeAt(new Frontier(segments)) };
 }
 
-class GlobScope implements Scope {
-  readonly #frontier: Frontier<Goal>;
-
-  constructor(frontier: Frontier<Goal>) {
-    this.#frontier = frontier;
-  }
-
-  matches({ name, type, depth }: Entry): boolean {
+function scopeAt(frontier: Frontier<Goal>): Scope {
+  const matches = ({ name, type, depth }: Entry): boolean => {
     if (depth === 0) return false;
     let matched = false;
-    for (const { goal, test } of this.#frontier.finals) {
+    for (const { goal, test } of frontier.finals) {
       if ((matched && !goal.negated) || (goal.dirOnly && type !== "dir") || !test(name)) continue;
       if (goal.negated) return false;
       matched = true;
     }
     return matched;
-  }
+  };
+  // Below a pattern's last directory every directory is alike, and entering one costs nothing.
+  if (frontier.settled && isOpen(frontier)) return { matches };
 
-  reaches(dir: Entry): boolean {
-    const frontier = this.#inside(dir);
-    return frontier.leadsTo((goal) => !goal.negated) &&
-      !frontier.globstars.some(({ goal, next }) => goal.negated && goal.takesAll && !next!.next);
-  }
+  const inside = (dir: Entry): Frontier<Goal> =>
+    dir.depth === 0 ? frontier : frontier.below(dir.name);
+  const scope: Scope = {
+    matches,
+    reaches: (dir) => isOpen(inside(dir)),
+    // deno-lint-ignore require-yield -- it needs no I/O
+    *enter({ entry }) {
+      const inner = inside(entry);
+      return inner === frontier ? scope : scopeAt(inner);
+    },
+  };
+  return scope;
+}
 
-  // deno-lint-ignore require-yield -- it needs no I/O
-  *enter({ entry }: Visit): Work<Scope> {
-    const frontier = this.#inside(entry);
-    return frontier === this.#frontier ? this : new GlobScope(frontier);
-  }
-
-  #inside(dir: Entry): Frontier<Goal> {
-    return dir.depth === 0 ? this.#frontier : this.#frontier.below(dir.name);
-  }
+/** Whether anything can still match at or below `frontier`. */
+function isOpen(frontier: Frontier<Goal>): boolean {
+  return frontier.leadsTo((goal) => !goal.negated) &&
+    !frontier.globstars.some(({ goal, next }) => goal.negated && goal.takesAll && !next!.next);
 }
 
 function compileGlob(pattern: string, dot: boolean, nocase: boolean): Segment<Goal>[] {
@@ -105,7 +103,7 @@ function compileGlob(pattern: string, dot: boolean, nocase: boolean): Segment<Go
   const negated = bangs % 2 === 1;
   // A negation takes away dotfiles too, which another pattern may have named outright.
   const dots = dot || negated;
-  const any = (name: string): boolean => dots || name[0] !== ".";
+  const any = dots ? anyName : (name: string): boolean => name[0] !== ".";
 
   return expandBraces(pattern.slice(bangs)).flatMap((path) => {
     const names = path.split("/").filter((name) => name !== "" && name !== ".");
@@ -136,6 +134,10 @@ function compileGlob(pattern: string, dot: boolean, nocase: boolean): Segment<Go
 
 function nameTest(text: string, dot: boolean, nocase: boolean): (name: string) => boolean {
   if (!nocase && !/[*?[(\\]/.test(text)) return (name) => name === text;
+  if (!nocase && /^\*[^*?[(\\]*$/.test(text)) {
+    const ending = text.slice(1);
+    return (name) => name.endsWith(ending) && (dot || name[0] !== ".");
+  }
   const extglob = /[?*+@!]\(.*\)/s.test(text);
   // picomatch's expressions backtrack on each further star.
   if (!extglob && text.split(/\*+/).length > 3) {

@@ -5,7 +5,7 @@
 
 import { PosixError } from "../core/errors.ts";
 import { pathToBytes } from "../path_to_bytes.ts";
-import { chain, Frontier, type Segment } from "./frontier.ts";
+import { anyName, chain, Frontier, type Segment } from "./frontier.ts";
 import { type Wildcard, Wildcards, wildcardTest } from "./wildcards.ts";
 
 /** No file system allows a longer name, so a pattern that needs one matches nothing. */
@@ -55,7 +55,7 @@ export class IgnoreRules {
       const parts = (): Pick<Segment<Wildcard>, "globstar" | "test">[] =>
         names.map((name) =>
           name === "**"
-            ? { globstar: true, test: () => true }
+            ? { globstar: true, test: anyName }
             : { globstar: false, test: wildcardTest(name) }
         );
       if (rule.anchored) anchored.push(chain(parts(), goal));

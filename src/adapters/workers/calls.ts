@@ -22,14 +22,14 @@ export function bunWorkerCalls(node: Calls, libc: Getdents | undefined, hugeLeng
     read(fd) {
       return libc!.read(fd);
     },
-    list(path, small) {
+    list(path) {
       const fd = libc!.open(path);
       if (fd < 0) throw new Error("Cannot open the directory");
       try {
         let packed = "";
         for (let more; (more = libc!.read(fd)) !== null; packed += more) {
           if (typeof more === "number") throw new Error("Cannot read the directory");
-          if (!small && packed.length > hugeLength) return null;
+          if (packed.length > hugeLength) return null;
         }
         return packed;
       } finally {
@@ -39,18 +39,12 @@ export function bunWorkerCalls(node: Calls, libc: Getdents | undefined, hugeLeng
   };
 }
 
-export function denoWorkerCalls(
-  deno: DenoApi,
-  convert: typeof fromFileInfo,
-  hugeSize: number,
-): Calls {
+export function denoWorkerCalls(deno: DenoApi, convert: typeof fromFileInfo): Calls {
   return {
     stat(path, follow) {
       return convert(follow ? deno.statSync(path) : deno.lstatSync(path));
     },
-    list(path, small) {
-      // `readDirSync` reads everything before it gives anything, so the size is checked first.
-      if (!small && deno.statSync(path).size >= hugeSize) return null;
+    list(path) {
       let packed = "";
       for (const { name, isFile, isDirectory, isSymlink } of deno.readDirSync(path)) {
         packed += (isFile ? "I" : isDirectory ? "E" : isSymlink ? "K" : "A") + name + "/";

@@ -52,7 +52,7 @@ export function offload(plain: FsAdapter, pool: Pool, policy: Policy): FsAdapter
         return listPlainly(path, small);
       }
       return new Promise((resolve) =>
-        pool.submit(small ? "listSmall" : "list", path, (reply, index) => {
+        pool.submit("list", path, (reply, index) => {
           const packed = reply?.[index] as string | undefined ?? FAILED;
           if (packed === FAILED) resolve(listPlainly(path, small));
           else resolve(packed === NOTHING ? streamLater(path) : unpack(packed));

@@ -2,7 +2,7 @@ import type { Op, Reply } from "./program.ts";
 import { type Spawn, type Thread, threadCount } from "./spawn.ts";
 
 /** The most calls in one message: enough to pay for it, few enough to be answered soon. */
-const PER_MESSAGE: Record<Op, number> = { list: 96, listSmall: 96, read: 1, lstat: 256, stat: 256 };
+const PER_MESSAGE: Record<Op, number> = { list: 96, read: 1, lstat: 64, stat: 64 };
 
 /** Idle workers are stopped, so that a paused or abandoned walk does not keep the process alive. */
 const IDLE_MS = 250;

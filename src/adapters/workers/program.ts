@@ -8,8 +8,7 @@ import { ENTRY_TYPES } from "../../core/listing.ts";
 import type { Stat } from "../../fs_adapter.ts";
 import { packStat, STAT_WIDTH } from "../shared/packed.ts";
 
-/** `list` is for a directory of unknown size; `listSmall` is for one known to be small. */
-export type Op = "list" | "listSmall" | "read" | "lstat" | "stat";
+export type Op = "list" | "read" | "lstat" | "stat";
 
 /**
  * A batch of calls of one kind: the {@linkcode Op} and its paths, or for `read` descriptors, joined
@@ -32,7 +31,7 @@ export const NOTHING = "null";
 export interface Calls {
   stat(path: string, follow: boolean): Stat;
   /** A packed listing, or `null` for a directory that should be streamed instead. */
-  list?(path: string, small: boolean): string | null;
+  list?(path: string): string | null;
   read?(fd: number): string | null | number;
 }
 
@@ -54,7 +53,7 @@ function serve(
     const texts = targets.map((target, i) => {
       try {
         if (stats) return pack(calls.stat(target, op === "stat"), types, stats, i * width);
-        return `${op === "read" ? calls.read!(+target) : calls.list!(target, op === "listSmall")}`;
+        return `${op === "read" ? calls.read!(+target) : calls.list!(target)}`;
       } catch {
         return "!";
       }

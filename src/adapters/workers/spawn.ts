@@ -40,7 +40,13 @@ export function nodeThreads(calls: () => string): Spawn {
     const { Worker } = builtin("node:worker_threads");
     const port = 'process.getBuiltinModule("node:worker_threads").parentPort';
     // The program's own flags and preloads are not for this worker.
-    const worker = new Worker(programText(port, calls()), { eval: true, execArgv: [], env: {} });
+    const worker = new Worker(programText(port, calls()), {
+      eval: true,
+      execArgv: [],
+      env: {},
+      // It keeps nothing between messages, so a large nursery would only add to the RSS.
+      resourceLimits: { maxYoungGenerationSizeMb: 3 },
+    });
     worker.on("message", onMessage).on("error", onDeath).on("exit", onDeath);
     return { post: (request) => worker.postMessage(request), stop: () => worker.terminate() };
   };
