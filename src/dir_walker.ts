@@ -1,7 +1,7 @@
 import { AsyncDriver } from "./async_driver.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import { unhandled } from "./core/errors.ts";
-import { Traversal } from "./core/traversal.ts";
+import { type Step, Traversal } from "./core/traversal.ts";
 import type { DirWalkerEvent, DirWalkerEventMap, WalkSummary } from "./dir_walker_events.ts";
 import type { Entry, EntryFor, Progress } from "./entry.ts";
 import { nextTurn } from "./event_loop.ts";
@@ -56,6 +56,8 @@ export class DirWalker<Stats extends boolean = true> extends EventTarget {
   #complete = false;
   #failure: { reason: unknown } | undefined = undefined;
   #settled = false;
+  /** A step whose own rules paused the walk while it was being pulled. */
+  #overdue: Exclude<Step, "none"> | undefined = undefined;
   #dispatching = false;
   #lastEvent: Event | undefined = undefined;
   #wake: (() => void) | undefined = undefined;
@@ -181,6 +183,11 @@ export class DirWalker<Stats extends boolean = true> extends EventTarget {
     this.#listeners.remove(type, listener as never, options as never);
   }
 
+  /** Whether an event may be dispatched now. */
+  get #active(): boolean {
+    return this.#state === "running" || (this.#state === "paused" && this.#steps.length > 0);
+  }
+
   get #atDir(): boolean {
     return this.#traversal.atDir && (this.#dispatching || this.#state === "paused");
   }
@@ -217,10 +224,13 @@ export class DirWalker<Stats extends boolean = true> extends EventTarget {
 
   /** Dispatches the events that are at hand, and returns what to wait for. */
   #dispatchReady(): Promise<void> | undefined {
-    while (this.#state === "running" || (this.#state === "paused" && this.#steps.length > 0)) {
-      const step = this.#driver.pull();
+    while (this.#active) {
+      const step = this.#overdue ?? this.#driver.pull();
+      this.#overdue = undefined;
       if (step === "wait") return this.#driver.ready();
-      if (step === "end") {
+      if (!this.#active) {
+        this.#overdue = step;
+      } else if (step === "end") {
         this.#complete = true;
         this.end();
       } else if (step !== "error") {

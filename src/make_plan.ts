@@ -7,7 +7,7 @@ import { Paths } from "./core/paths.ts";
 import { need, type Plan } from "./core/plan.ts";
 import { ADAPTER, BOOLEAN, checkOptions, type Expectation } from "./check_options.ts";
 import type { WalkOptions } from "./options.ts";
-import { type Rule, SCOPE } from "./rule.ts";
+import type { Rule } from "./rule.ts";
 
 const DEPTH: Expectation = [
   "an integer of 0 or more",
@@ -16,7 +16,7 @@ const DEPTH: Expectation = [
 
 const RULES: Expectation = [
   "a function, a rule from /filters or an array of those",
-  (value) => [value].flat().every((rule) => typeof rule === "function" || SCOPE in Object(rule)),
+  (value) => [value].flat().every((rule) => typeof rule === "function" || "~scope" in Object(rule)),
 ];
 
 const SHARED: Record<string, Expectation> = {
@@ -85,6 +85,6 @@ export function makePlan(
 
 function scopesOf(rules: Rule | readonly Rule[]): Scope[] {
   return [rules].flat().map((rule): Scope =>
-    typeof rule === "function" ? { matches: (entry) => rule(entry) } : rule[SCOPE] as Scope
+    typeof rule === "function" ? { matches: (entry) => rule(entry) } : rule["~scope"] as Scope
   );
 }

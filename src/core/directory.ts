@@ -7,7 +7,7 @@ import type { Plan } from "./plan.ts";
 
 /** The most entries that are prepared in one go. With stats each takes several times the memory. */
 export function chunkSize(plan: Plan): number {
-  return plan.stats ? 128 : 1024;
+  return plan.stats ? 64 : 1024;
 }
 
 /** A directory whose own `size` is at least this holds thousands of names, and is streamed. */

@@ -48,6 +48,10 @@ export class Scheduler {
     });
   }
 
+  get stopped(): boolean {
+    return this.#stopped;
+  }
+
   /** Whether {@linkcode take} may have something. */
   get eager(): boolean {
     return this.#replan || this.#sent > 0;

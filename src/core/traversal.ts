@@ -75,6 +75,7 @@ export class Traversal {
     if (item instanceof Directory) return this.#enter(item, dir);
     if (item instanceof Fault) return this.#fault(item, dir);
     const reported = !dir.filters.excludes(item) && this.#includes(item, dir);
+    if (this.io.stopped) return "none"; // A rule ended the walk, so the entry is not passed.
     dir.after = item.name;
     if (!reported) return "none";
     this.#emit(item, dir);
@@ -138,6 +139,7 @@ export class Traversal {
     const verdict = dir.verdict(this.#plan);
     if (verdict instanceof Thrown) throw verdict.reason;
     dir.reported = verdict !== "exclude" && this.#includes(dir.entry, parent);
+    if (this.io.stopped) return "none";
     parent.after = dir.name;
     if (verdict === "exclude") return "none";
 

@@ -2,7 +2,7 @@ import { checkOptions } from "../check_options.ts";
 import type { Work } from "../core/call.ts";
 import type { Scope, Visit } from "../core/filters.ts";
 import type { Entry } from "../entry.ts";
-import { SCOPE, type TreeRule } from "../rule.ts";
+import type { TreeRule } from "../rule.ts";
 import { byteString, IgnoreRules } from "./ignore_file.ts";
 import { ancestorsOf, excludeFileOf, permitted, readSmallFile } from "./repository.ts";
 
@@ -32,7 +32,7 @@ export function gitignore(options?: GitignoreOptions): TreeRule {
   const { ignoreFiles = [] } = checkOptions<GitignoreOptions>("Cannot use gitignore()", options, {
     ignoreFiles: ["an array of file names", (value) => Array.isArray(value) && value.every(isName)],
   });
-  return { [SCOPE]: new GitScope([...new Set([".gitignore", ...ignoreFiles])], []) };
+  return { "~scope": new GitScope([...new Set([".gitignore", ...ignoreFiles])], []) };
 }
 
 class GitScope implements Scope {

@@ -4,7 +4,7 @@ import { BOOLEAN, checkOptions } from "../check_options.ts";
 import { show } from "../core/errors.ts";
 import type { Scope } from "../core/filters.ts";
 import type { Entry } from "../entry.ts";
-import { SCOPE, type TreeRule } from "../rule.ts";
+import type { TreeRule } from "../rule.ts";
 import { expandBraces } from "./braces.ts";
 import { anyName, chain, Frontier, type Segment } from "./frontier.ts";
 import { wildcardTest } from "./wildcards.ts";
@@ -52,7 +52,7 @@ export function glob(patterns: string | readonly string[], options?: GlobOptions
   const segments = [patterns].flat().flatMap(compile);
   const onlyNegated = segments.length > 0 && segments.every(({ goal }) => goal.negated);
   if (onlyNegated) segments.push(...compile("**"));
-  return { [SCOPE]: scopeAt(new Frontier(segments)) };
+  return { "~scope": scopeAt(new Frontier(segments)) };
 }
 
 function scopeAt(frontier: Frontier<Goal>): Scope {

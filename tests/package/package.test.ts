@@ -70,13 +70,7 @@ test("JSR and npm export the same names, and no others", async () => {
 
 test("deno publish accepts it, and every public symbol has a doc comment", async () => {
   await succeeds([DENO, "publish", "--dry-run", "--allow-dirty"]);
-  const { stderr } = await run(
-    [DENO, "doc", "--lint", ...Object.values(json("deno.json").exports)],
-    {
-      cwd: ROOT,
-    },
-  );
-  assert.doesNotMatch(stderr, /missing-|error: (?!Found \d+ documentation)/);
+  await succeeds([DENO, "doc", "--lint", ...Object.values(json("deno.json").exports)]);
 });
 
 test("publint and attw accept the tarball, and it works once installed", () =>

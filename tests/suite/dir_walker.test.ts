@@ -167,3 +167,19 @@ test("a tree 10,000 levels deep does not overflow the stack", async () => {
   assert.equal((await walker.done).dirs, 10_001);
   assert.equal(pops, 10_001);
 });
+
+test("a rule can pause or end the walk, and its entry is not lost", async () => {
+  const at = (name, call) => (entry) => (entry.name === name && call(), true);
+  const paused = setUp({ include: at("x.txt", () => paused.pause()) }).walker;
+  const events = record(paused);
+  while (paused.state === "running") await sleep(1);
+  assert.deepEqual(events, WHOLE.slice(0, 2));
+  paused.resume();
+  await paused.done;
+  assert.deepEqual(events, WHOLE);
+
+  const ended = setUp({ include: at("x.txt", () => ended.end()) }).walker;
+  assert.deepEqual(await eventsOf(ended), [...WHOLE.slice(0, 2), "end cut"]);
+  const resumed = setUp({ resumeFrom: ended.checkpoint() }).walker;
+  assert.deepEqual(await eventsOf(resumed), WHOLE.slice(2));
+});

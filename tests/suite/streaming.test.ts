@@ -191,6 +191,6 @@ test("Bun falls back to whole listings where libc does not load", async () => {
 }, only("bun"));
 
 test("Bun reports the errno of a failed getdents", () => {
-  const libc = loadGetdents([["libnowhere.so", "getdents64"], ...libcCandidates()]);
+  const libc = loadGetdents([["libnowhere.so", "getdents64"], ...libcCandidates()], 0);
   assert.equal(libc.read(999_999), -9);
 }, only("bun"));

@@ -28,7 +28,7 @@ export function bunCalls(candidates: readonly Libc[]): FsAdapter {
     callText(
       bunWorkerCalls,
       callText(nodeWorkerCalls, fromStats, typeOf),
-      callText(loadGetdents, JSON.stringify(candidates)),
+      callText(loadGetdents, JSON.stringify(candidates), flags),
       HUGE_LENGTH,
     )
   ));
@@ -60,7 +60,9 @@ export function bunCalls(candidates: readonly Libc[]): FsAdapter {
   let libc: Getdents | null | undefined;
   const readDirSync: FsAdapter["readDirSync"] = (path, options): ListingSync => {
     // A walk of one small directory does not pay for loading libc.
-    if (libc === undefined && options?.stream !== false) libc = loadGetdents(candidates) ?? null;
+    if (libc === undefined && options?.stream !== false) {
+      libc = loadGetdents(candidates, flags) ?? null;
+    }
     if (!libc) return portable.readDirSync!(path);
     const { open, read, close } = libc;
     let fd = hasStrayBytes(path) ? -1 : open(path);

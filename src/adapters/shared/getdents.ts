@@ -34,7 +34,7 @@ export function libcCandidates(): Libc[] {
 }
 
 /** Gives `undefined` if no candidate loads. Workers run it from its text: it must stand alone. */
-export function loadGetdents(candidates: readonly Libc[]): Getdents | undefined {
+export function loadGetdents(candidates: readonly Libc[], openFlags: number): Getdents | undefined {
   for (const [library, symbol] of candidates) {
     try {
       const ffi = process.getBuiltinModule("bun:ffi") as Ffi;
@@ -48,13 +48,11 @@ export function loadGetdents(candidates: readonly Libc[]): Getdents | undefined 
       const errno = symbols.__errno_location();
       const bytes = Buffer.alloc(32768);
       const address = ffi.ptr(bytes);
-      // 0x80000 is O_CLOEXEC, which `constants` lacks. O_DIRECTORY differs between processors.
-      const flags = process.getBuiltinModule("node:fs").constants.O_DIRECTORY | 0x80000;
       return {
         open(path) {
           if (path.length > 4096 || path.includes("\0")) return -1;
           bytes[bytes.write(path)] = 0;
-          return symbols.open(address, flags);
+          return symbols.open(address, openFlags | 0x80000); // O_CLOEXEC
         },
         close(fd) {
           symbols.close(fd);

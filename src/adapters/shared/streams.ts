@@ -1,7 +1,7 @@
 import type { DirEntry, Listing } from "../../fs_adapter.ts";
 
-/** How many entries a runtime adapter puts in one batch. */
-export const BATCH = 512;
+/** Entries in one batch. Larger batches outlive more collections, so V8 grows its nursery. */
+export const BATCH = 128;
 
 type Batch = readonly DirEntry[];
 type Result = IteratorResult<Batch>;

@@ -6,9 +6,11 @@ import type { fromStats, typeOf } from "../shared/node_values.ts";
 import type { Calls } from "./program.ts";
 
 export function nodeWorkerCalls(convert: typeof fromStats, type: typeof typeOf): Calls {
-  const fs = process.getBuiltinModule("node:fs");
+  let fs: typeof import("node:fs") | undefined;
   return {
     stat(path, follow) {
+      // A worker that only lists is ready sooner without it.
+      fs ??= process.getBuiltinModule("node:fs");
       const stats = follow ? fs.statSync(path) : fs.lstatSync(path);
       return convert(stats, type(stats));
     },

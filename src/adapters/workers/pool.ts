@@ -4,6 +4,9 @@ import { type Spawn, type Thread, threadCount } from "./spawn.ts";
 /** The most calls in one message: enough to pay for it, few enough to be answered soon. */
 const PER_MESSAGE: Record<Op, number> = { list: 96, read: 1, lstat: 64, stat: 64 };
 
+/** Another worker starts when more calls of a kind than this are submitted at once. */
+const BACKLOG: Record<Op, number> = { list: 16, read: Infinity, lstat: 64, stat: 64 };
+
 /** Idle workers are stopped, so that a paused or abandoned walk does not keep the process alive. */
 const IDLE_MS = 250;
 
@@ -28,7 +31,6 @@ export class Pool {
   readonly #spawn: Spawn;
   readonly #members = new Set<Member>();
   #filling: Batch[] = [];
-  #size = 0;
   #users = 0;
   #demand = 0;
   #ready = false;
@@ -51,16 +53,13 @@ export class Pool {
   }
 
   /**
-   * Notes a call that is about to be made, and says whether to submit it. Workers start, one at a
-   * time, once the calls so far add up to `threshold`: a small walk never pays for them.
+   * Notes a call that is about to be made, and says whether to submit it. The first worker starts
+   * once the calls so far add up to `threshold`, so a small walk never pays for one.
    */
   takes(cost: number, threshold: number): boolean {
     if (this.#users === 0) return false;
     this.#demand += cost;
-    if (this.#demand >= threshold && this.#size === 0) {
-      this.#size = threadCount();
-      this.#grow();
-    }
+    if (this.#demand >= threshold && this.#members.size === 0) this.#start();
     return this.#ready;
   }
 
@@ -82,7 +81,9 @@ export class Pool {
     this.#filling = [];
     this.#active = true;
     if (this.#members.size === 0 && this.#users > 0) this.#start();
+    let backlog = 0;
     for (const batch of batches) {
+      backlog += batch.targets.length / BACKLOG[batch.op];
       let best: Member | undefined;
       for (const member of this.#members) {
         if (!best || (member.ready && member.sent.length < best.sent.length)) best = member;
@@ -94,12 +95,10 @@ export class Pool {
         best.thread.post(`${batch.op}\0${batch.targets.join("\0")}`);
       }
     }
+    // Starting a worker can hold the thread for some 20 ms, so each waits for the one before.
+    const room = backlog > 1 && this.#members.size < threadCount();
+    if (room && [...this.#members].every(({ ready }) => ready)) this.#start();
   };
-
-  /** Starting a worker can hold the thread for some 20 ms, so each waits for the one before. */
-  #grow(): void {
-    if (this.#members.size < this.#size) this.#start();
-  }
 
   #start(): void {
     if (this.#broken) return;
@@ -107,7 +106,6 @@ export class Pool {
       if (!this.#members.has(member)) return;
       if (reply !== null) return answer(member.sent.shift()!, reply);
       this.#ready = member.ready = true;
-      this.#grow();
     };
     const onDeath = (): void => {
       if (!this.#members.has(member)) return;
@@ -140,7 +138,7 @@ export class Pool {
   #stop(): Promise<void> | undefined {
     clearInterval(this.#idleTimer);
     this.#idleTimer = undefined;
-    this.#size = this.#demand = 0;
+    this.#demand = 0;
     this.#broken = false;
     if (this.#members.size === 0) return;
     return Promise.all([...this.#members].map((member) => this.#dismiss(member))).then(() => {});

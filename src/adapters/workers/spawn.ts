@@ -52,8 +52,11 @@ export function nodeThreads(calls: () => string): Spawn {
   };
 }
 
-/** Past four, the walk's own thread is the limit. */
+let cores: number | undefined;
+
+/** The most workers to run. Past four, the walk's own thread is the limit. */
 export function threadCount(): number {
   const { navigator } = globalThis as { navigator?: { hardwareConcurrency: number } };
-  return Math.min(4, navigator?.hardwareConcurrency ?? builtin("node:os").availableParallelism());
+  cores ??= navigator?.hardwareConcurrency ?? builtin("node:os").availableParallelism();
+  return Math.min(4, cores);
 }
