@@ -37,15 +37,14 @@ async function fdir(sync: boolean): Promise<Run> {
 async function readdirp(alwaysStat: boolean): Promise<Run> {
   const { readdirp } = await import("readdirp");
   return async (root) => {
-    // Left alone it would enter linked directories. Those are counted here instead.
-    let links = 0;
     const total = await count(readdirp(root, {
       type: "all",
       alwaysStat,
       lstat: true,
-      directoryFilter: (entry) => !((entry.stats ?? entry.dirent)!.isSymbolicLink() && ++links),
+      // Left alone it would enter linked directories. It still reports the links.
+      directoryFilter: (entry) => !(entry.stats ?? entry.dirent)!.isSymbolicLink(),
     }));
-    return total + links + 1;
+    return total + 1;
   };
 }
 
