@@ -71,7 +71,10 @@ const PROBES: Record<string, () => Promise<Record<string, number>>> = {
 
   async scale() {
     let count = 0;
-    const ms = await timed(async () => count = await CONTENDERS["for await walk()"]()(root));
+    const run = CONTENDERS["for await walk()"]();
+    // A cold compiler would slow the small tree most, and so flatter the ratio.
+    for (let warmed = 0; warmed < 500_000;) warmed += count = await run(root);
+    const ms = await timed(() => run(root));
     let heap = 0;
     let seen = 0;
     const every = Math.ceil(count / 20);

@@ -76,9 +76,14 @@ export function program(name, denoFlags = undefined) {
   return [...command(denoFlags), path];
 }
 
-/** `argv`, run with no power to pass permission bits. Root keeps its files but loses that. */
-export const unprivileged = (argv) =>
-  IS_ROOT ? ["setpriv", "--bounding-set=-all", "--inh-caps=-all", ...argv] : argv;
+/** `argv` as a user who is not root or, if only root can reach the checkout, with root's powers off. */
+export function unprivileged(argv) {
+  if (!IS_ROOT) return argv;
+  const nobody = ["--reuid=65534", "--regid=65534", "--clear-groups"];
+  const reach = ["sh", "-c", 'test -r "$0" && test -x "$1"', `${ROOT}mod.ts`, process.execPath];
+  const reachable = spawnSync("setpriv", [...nobody, ...reach]).status === 0;
+  return ["setpriv", ...reachable ? nobody : ["--bounding-set=-all", "--inh-caps=-all"], ...argv];
+}
 
 export const CANNOT_DROP = IS_ROOT && !has("setpriv") && "needs setpriv, to give up root's powers";
 

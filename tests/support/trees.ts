@@ -25,6 +25,7 @@ export function write(root, tree) {
 export async function withTree(tree, body) {
   const root = fs.realpathSync(fs.mkdtempSync(`${tmpdir()}/dir-walker-`));
   try {
+    fs.chmodSync(root, 0o755);
     write(root, tree);
     return await body(root);
   } finally {
