@@ -166,7 +166,8 @@ test("--checkpoint loses nothing to a signal or a kill, and waits for a slow rea
     const whole = lines(await output(cwd, "--sort", "t"));
     for (const [signal, status] of [["SIGINT", 130], ["SIGTERM", 143], ["SIGKILL", "SIGKILL"]]) {
       const { writer, saved, drain } = await stalled(cwd);
-      writer.child.kill(signal);
+      // After `child.kill`, Deno reports the signal whatever status the child exits with.
+      process.kill(writer.child.pid, signal);
       assert.equal((await writer.done).status, status);
       const { files, dirs } = saved().walk.progress;
       const before = lines(await drain());
