@@ -45,7 +45,7 @@ export function scale(runtimes: Runtime[]): Table[] {
   const table = new Table("1,000,000 entries against 100,000");
   for (const runtime of runtimes) {
     const { label } = runtime;
-    const [a, b] = [probe(runtime, 1, "scale", large), probe(runtime, 3, "scale", small)];
+    const [a, b] = [probe(runtime, 3, "scale", large), probe(runtime, 3, "scale", small)];
     expectCount("walk", a.count, 1_000_101);
     table.set("time ratio", label, a.ms / b.ms, ["≤", 11]);
     table.set("added live heap, MB", label, a.heapMb - b.heapMb, ["≤", 16]);

@@ -37,7 +37,7 @@ export class AsyncDriver {
     while (!this.#mustRest()) {
       const step = this.#traversal.next();
       if (step === "wait") this.#io.progressed = false;
-      // Read-ahead goes on while the consumer works, but never between a `dir` and its listeners.
+      // An event goes out before any further I/O starts, since its listener may pause or prune.
       if (step !== "wait" && step !== "none") return step;
       if (this.#io.eager) this.#flush();
       if (this.#held || (step === "wait" && !this.#io.progressed)) break;

@@ -7,7 +7,7 @@ const BUDGET = 32_768;
 /** With stats, a full budget would make each garbage collection hold the thread for too long. */
 const BUDGET_WITH_STATS = 8192;
 
-/** Past half the budget only this many directories at the front are read, so far ones never block near ones. */
+/** Past half the budget only this many at the front are read, so far ones never block near ones. */
 const FRONT = 128;
 
 /** What holding a directory costs apart from its entries, counted in entries. */
