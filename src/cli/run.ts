@@ -6,7 +6,7 @@ import { complain, exit } from "./status.ts";
 import { stepThrough } from "./step.ts";
 
 // The program takes built-ins from `process.getBuiltinModule`. An `import` of one runs all its lazy
-// getters, which on Bun triples the time to start.
+// getters, which slows the start on Bun.
 
 /** Runs the program on the process's arguments, and exits with its status. */
 export function run(): void {
