@@ -1,12 +1,12 @@
-import { AsyncDriver } from "./async_driver.ts";
+import { AsyncDriver } from "./drivers/async_driver.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import { unhandled } from "./core/errors.ts";
-import { type Step, Traversal } from "./core/traversal.ts";
+import type { Step, Traversal } from "./core/traversal.ts";
 import type { DirWalkerEvent, DirWalkerEventMap, WalkSummary } from "./dir_walker_events.ts";
 import type { Entry, EntryFor, Progress } from "./entry.ts";
-import { nextTurn } from "./event_loop.ts";
-import { Listeners } from "./listeners.ts";
-import { makePlan } from "./make_plan.ts";
+import { nextTurn } from "./drivers/event_loop.ts";
+import { Listeners } from "./drivers/listeners.ts";
+import { makePlan } from "./drivers/make_plan.ts";
 import type { DirWalkerOptions } from "./options.ts";
 
 /** A `dir` event. Cancelling it is `ignore()` from that moment, so `keepon()` can undo it. */
@@ -69,9 +69,8 @@ export class DirWalker<Stats extends boolean = true> extends EventTarget {
    */
   constructor(root: string | URL, options?: DirWalkerOptions<Stats>) {
     super();
-    const plan = makePlan("DirWalker", root, options);
-    this.#traversal = new Traversal(plan);
-    this.#driver = new AsyncDriver(this.#traversal, plan.fs);
+    this.#driver = new AsyncDriver(makePlan("DirWalker", root, options));
+    this.#traversal = this.#driver.traversal;
     this.#signal = options?.signal;
     this.#signal?.addEventListener("abort", this.#onAbort);
     if (this.#signal?.aborted) this.end();

@@ -1,10 +1,10 @@
 import { defaultAdapter } from "./adapters/detect.ts";
-import { ADAPTER, checkOptions } from "./check_options.ts";
-import { type Source, sourceOf } from "./core/call.ts";
-import { PosixError, show, walkError } from "./core/errors.ts";
-import { badEntry, isDirEntry, nonsense } from "./core/listing.ts";
+import { badEntry, isDirEntry, nonsense, streamFrom } from "./adapters/readers/listing.ts";
+import type { Stream } from "./core/call.ts";
+import { type Place, PosixError, show, walkError } from "./core/errors.ts";
 import { Paths } from "./core/paths.ts";
-import { briefly } from "./event_loop.ts";
+import { ADAPTER, checkOptions } from "./drivers/check_options.ts";
+import { briefly } from "./drivers/event_loop.ts";
 import type { DirEntry, FsAdapter } from "./fs_adapter.ts";
 
 /** An open directory. Leaving a `for await` loop or an `await using` block closes it. */
@@ -39,18 +39,22 @@ export async function openDir(
   const paths = new Paths(path, fs.separator, "Cannot open directory");
   try {
     const listing = await fs.readDir(paths.root, { stream: true });
-    const source = sourceOf(Array.isArray(listing) ? [listing].values() : listing, false);
+    const source = streamFrom(Array.isArray(listing) ? [listing].values() : listing, false)?.source;
     if (source === undefined) throw nonsense(listing, "a listing");
     return new OpenDirectory(fs, paths, source);
   } catch (cause) {
-    throw walkError("open directory", { path: paths.root, depth: 0 }, cause);
+    throw walkError("open directory", placeOf(paths), cause);
   }
+}
+
+function placeOf({ root }: Paths): Place {
+  return { path: root, relativePath: "", depth: 0 };
 }
 
 class OpenDirectory implements DirHandle {
   readonly #fs: FsAdapter;
   readonly #paths: Paths;
-  #source: Source | undefined;
+  #source: Stream["source"] | undefined;
   #batch: readonly DirEntry[] = [];
   #at = 0;
   /** Why the listing broke off. Every later read repeats it, so that it never looks complete. */
@@ -59,7 +63,7 @@ class OpenDirectory implements DirHandle {
   #queue: Promise<unknown> = Promise.resolve();
   #closing: Promise<void> | undefined = undefined;
 
-  constructor(fs: FsAdapter, paths: Paths, source: Source) {
+  constructor(fs: FsAdapter, paths: Paths, source: Stream["source"]) {
     this.#fs = fs;
     this.#paths = paths;
     this.#source = source;
@@ -136,6 +140,6 @@ class OpenDirectory implements DirHandle {
   }
 
   #error(cause: unknown): Error {
-    return walkError("read directory", { path: this.#paths.root, depth: 0 }, cause);
+    return walkError("read directory", placeOf(this.#paths), cause);
   }
 }

@@ -1,8 +1,8 @@
-import { AsyncDriver } from "./async_driver.ts";
+import { AsyncDriver } from "./drivers/async_driver.ts";
 import type { Plan } from "./core/plan.ts";
-import { Cursor } from "./cursor.ts";
+import { Cursor } from "./drivers/cursor.ts";
 import type { Entry, EntryFor } from "./entry.ts";
-import { makePlan } from "./make_plan.ts";
+import { makePlan } from "./drivers/make_plan.ts";
 import type { WalkOptions } from "./options.ts";
 import type { WalkControls } from "./walk_controls.ts";
 
@@ -42,12 +42,14 @@ class AsyncWalk extends Cursor implements Walk {
   readonly #onAbort = (): void => void this.#driver.close();
   #started = false;
   #over = false;
-  /** The last request that had to wait, until it settles. Later ones queue behind it. */
-  #pending: Promise<unknown> | undefined = undefined;
+  /** The last request that had to wait, and how many such are unsettled. They go in turn. */
+  #last: Promise<unknown> | undefined = undefined;
+  #pending = 0;
 
   constructor(plan: Plan, options: Pick<WalkOptions, "signal" | "onError"> | undefined) {
-    super(plan, options);
-    this.#driver = new AsyncDriver(this.traversal, plan.fs);
+    const driver = new AsyncDriver(plan);
+    super(driver.traversal, plan, options);
+    this.#driver = driver;
   }
 
   [Symbol.asyncIterator](): this {
@@ -55,30 +57,20 @@ class AsyncWalk extends Cursor implements Walk {
   }
 
   next(): Promise<IteratorResult<Entry>> {
-    if (this.#pending === undefined) {
-      try {
-        const value = this.#poll();
-        if (value !== undefined) return Promise.resolve({ value, done: false });
-      } catch (error) {
-        return this.#queue(() => this.#fail(error));
-      }
+    if (this.#pending > 0) return this.#last = this.#wait(this.#last, undefined);
+    try {
+      const value = this.#poll();
+      if (value !== undefined) return Promise.resolve({ value, done: false });
+    } catch (error) {
+      return this.#last = this.#fail(error);
     }
-    return this.#queue(async () => {
-      let value: Entry | undefined;
-      await this.#until(() => (value = this.#poll()) !== undefined);
-      return value === undefined ? { value, done: true } : { value, done: false };
-    });
+    return this.#last = this.#wait(this.#over ? undefined : this.#driver.ready(), undefined);
   }
 
-  toArray(): Promise<Entry[]> {
-    return this.#queue(async () => {
-      const entries: Entry[] = [];
-      await this.#until(() => {
-        for (let entry; (entry = this.#poll()) !== undefined;) entries.push(entry);
-        return false;
-      });
-      return entries;
-    });
+  async toArray(): Promise<Entry[]> {
+    const entries: Entry[] = [];
+    await (this.#last = this.#wait(this.#pending > 0 ? this.#last : undefined, entries));
+    return entries;
   }
 
   async return(): Promise<IteratorResult<Entry>> {
@@ -88,8 +80,10 @@ class AsyncWalk extends Cursor implements Walk {
 
   /** The next entry, if it can be had without waiting. */
   #poll(): Entry | undefined {
-    if (!this.#started && !this.#over) this.signal?.addEventListener("abort", this.#onAbort);
-    this.#started = true;
+    if (!this.#started && !this.#over) {
+      this.#started = true;
+      this.signal?.addEventListener("abort", this.#onAbort);
+    }
     while (!this.#over) {
       if (this.signal?.aborted) throw this.signal.reason;
       const step = this.#driver.pull();
@@ -100,28 +94,36 @@ class AsyncWalk extends Cursor implements Walk {
     return undefined;
   }
 
-  /** Polls through `satisfied` until it says so or the walk is over. */
-  async #until(satisfied: () => boolean): Promise<void> {
+  /** Once `turn` has settled, waits for the next entry, or adds all that are left to `all`. */
+  async #wait(turn: unknown, all: Entry[] | undefined): Promise<IteratorResult<Entry>> {
+    this.#pending++;
     try {
-      while (!satisfied()) {
-        if (this.#over) return await this.#close();
+      if (turn !== undefined) await turn;
+    } catch {
+      // That was an earlier request's failure.
+    }
+    try {
+      while (true) {
+        const value = all === undefined ? this.#poll() : this.#drain(all);
+        if (value !== undefined) return { value, done: false };
+        if (this.#over) return await this.return();
         await this.#driver.ready();
       }
     } catch (error) {
-      await this.#fail(error);
+      return await this.#fail(error);
+    } finally {
+      this.#pending--;
     }
   }
 
-  #queue<T>(request: () => Promise<T>): Promise<T> {
-    const result = this.#pending === undefined ? request() : this.#pending.then(request, request);
-    const settled = result.finally(() => {
-      if (this.#pending === settled) this.#pending = undefined;
-    });
-    return this.#pending = settled;
+  #drain(all: Entry[]): undefined {
+    for (let entry; (entry = this.#poll()) !== undefined;) all.push(entry);
   }
 
   async #fail(error: unknown): Promise<never> {
+    this.#pending++;
     await this.#close();
+    this.#pending--;
     throw error;
   }
 

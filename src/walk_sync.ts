@@ -1,9 +1,8 @@
-import { perform } from "./core/call.ts";
 import type { Plan } from "./core/plan.ts";
-import { Cursor } from "./cursor.ts";
+import { Traversal } from "./core/traversal.ts";
+import { Cursor } from "./drivers/cursor.ts";
 import type { Entry, EntryFor } from "./entry.ts";
-import type { FsAdapter } from "./fs_adapter.ts";
-import { makePlan } from "./make_plan.ts";
+import { makePlan } from "./drivers/make_plan.ts";
 import type { WalkOptions } from "./options.ts";
 import type { WalkControls } from "./walk_controls.ts";
 
@@ -37,12 +36,10 @@ export function walkSync<Stats extends boolean = false>(
 }
 
 class SyncWalk extends Cursor implements WalkSync {
-  readonly #fs: FsAdapter;
   #over = false;
 
   constructor(plan: Plan, options: Pick<WalkOptions, "signal" | "onError"> | undefined) {
-    super(plan, options);
-    this.#fs = plan.fs;
+    super(new Traversal(plan, () => {}), plan, options);
   }
 
   [Symbol.iterator](): this {
@@ -63,7 +60,6 @@ class SyncWalk extends Cursor implements WalkSync {
   return(): IteratorResult<Entry> {
     this.#over = true;
     this.traversal.io.stop();
-    this.#performCalls();
     return { value: undefined, done: true };
   }
 
@@ -72,28 +68,13 @@ class SyncWalk extends Cursor implements WalkSync {
       while (!this.#over) {
         if (this.signal?.aborted) throw this.signal.reason;
         const step = this.traversal.next();
-        if (step === "wait") this.#performCalls();
+        if (step === "wait") this.traversal.io.pump();
         else if (step === "end") this.return();
         else if (this.yields(step)) return this.traversal.entry;
       }
     } catch (error) {
       this.return();
       throw error;
-    }
-  }
-
-  #performCalls(): void {
-    const { io } = this.traversal;
-    for (let call; (call = io.take()) !== undefined;) {
-      let failed = false;
-      let outcome: unknown;
-      try {
-        outcome = perform(call, this.#fs, true);
-      } catch (error) {
-        failed = true;
-        outcome = error;
-      }
-      io.settle(call, failed, outcome);
     }
   }
 }

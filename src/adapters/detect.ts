@@ -1,7 +1,7 @@
 import type { FsAdapter } from "../fs_adapter.ts";
-import { bunAdapter } from "./bun.ts";
-import { denoAdapter } from "./deno.ts";
-import { nodeAdapter } from "./node.ts";
+import { bunAdapter } from "./bun/mod.ts";
+import { denoAdapter } from "./deno/mod.ts";
+import { nodeAdapter } from "./node/mod.ts";
 
 let detected: FsAdapter | undefined;
 

@@ -6,7 +6,7 @@
 
 import { PosixError, show } from "../core/errors.ts";
 import type { DirEntry, FsAdapter, Stat } from "../fs_adapter.ts";
-import { segmentsOf } from "./shared/segments.ts";
+import { segmentsOf } from "./segments.ts";
 
 /** A directory: a nested object is a subdirectory, and a string is a file's content. */
 export interface MemoryTree {

@@ -6,8 +6,8 @@
 
 import { PosixError, show } from "../core/errors.ts";
 import type { FsAdapter } from "../fs_adapter.ts";
-import { segmentsOf } from "./shared/segments.ts";
-import { streamOfEach } from "./shared/streams.ts";
+import { segmentsOf } from "./segments.ts";
+import { streamOfEach } from "./streams.ts";
 
 /** A `FileSystemDirectoryHandle`, as far as a type can say so without the DOM library. */
 export interface WebDirectoryHandle {

@@ -1,16 +1,8 @@
-import type { Entry } from "../../mod.ts";
 import type { Command } from "./args.ts";
+import type { Format } from "./format.ts";
 import { painter, visibleJson } from "./style.ts";
 import { Summary } from "./summary.ts";
 import { Tree } from "./tree.ts";
-
-/** Turns one root's entries into text. */
-export interface Format {
-  /** The text that can be written now that `entry` is known. */
-  entry(entry: Entry): string;
-  /** The text that is left when the walk is over. */
-  end?(errors: number): string;
-}
 
 export function formatFor(name: Command["format"], root: string, terminal: boolean): Format {
   const paint = painter(terminal);

@@ -1,5 +1,5 @@
 import type { Entry } from "../../mod.ts";
-import type { Format } from "./formats.ts";
+import type { Format } from "./format.ts";
 import type { Paint } from "./style.ts";
 
 const BARS = 10;

@@ -1,5 +1,5 @@
 import type { Entry, EntryType } from "../../mod.ts";
-import type { Format } from "./formats.ts";
+import type { Format } from "./format.ts";
 import type { Paint } from "./style.ts";
 
 /**

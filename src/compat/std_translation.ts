@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 import type { Entry, FsAdapter, WalkError, WalkOptions as Options } from "../../mod.ts";
 import { defaultAdapter } from "../adapters/detect.ts";
 import { PosixError } from "../core/errors.ts";
-import type { WalkEntry, WalkOptions } from "./std_walk.ts";
+import type { WalkEntry, WalkOptions } from "./std_types.ts";
 
 export class Translation {
   readonly root: string;

@@ -16,6 +16,7 @@ const REASONS: Record<string, string> = {
 /** Where in the tree something failed. */
 export interface Place {
   readonly path: string;
+  readonly relativePath: string;
   readonly depth: number;
 }
 
@@ -49,18 +50,15 @@ export function isStarved(error: unknown): boolean {
 }
 
 /** Wraps an adapter's error. `action` completes "Cannot ...". */
-export function walkError(action: string, { path, depth }: Place, cause: unknown): WalkError {
+export function walkError(action: string, place: Place, cause: unknown): WalkError {
+  const { path, relativePath, depth } = place;
   const code = codeOf(cause);
   const { name, message } = Object(cause) as Partial<Error>;
   // Runtimes word one code in different ways, but Deno's refusal says which flag is missing.
   const ownWords = cause instanceof PosixError || name === "NotCapable";
   const reason = (ownWords ? message : REASONS[code]) ?? message ?? String(cause);
-  return new WalkError(`Cannot ${action} ${show(path)}: ${reason} (${code})`, {
-    code,
-    path,
-    depth,
-    cause,
-  });
+  const fields = { code, path, relativePath, depth, cause };
+  return new WalkError(`Cannot ${action} ${show(path)}: ${reason} (${code})`, fields);
 }
 
 /** The error to throw when nobody handles `error`: the same, with advice on handling it. */
@@ -76,6 +74,11 @@ export function show(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value);
   if (typeof value === "function") return "a function";
   if (Array.isArray(value)) return "an array";
-  if (typeof value === "object" && value !== null && !(value instanceof URL)) return "an object";
+  if (typeof value === "object" && value !== null && !isUrl(value)) return "an object";
   return String(value);
+}
+
+/** Unlike `instanceof`, this holds where a test environment has a `URL` class of its own. */
+export function isUrl(value: unknown): value is URL {
+  return Object.prototype.toString.call(value) === "[object URL]";
 }

@@ -1,69 +1,107 @@
 import type { Entry } from "../entry.ts";
+import type { EntryType } from "../fs_adapter.ts";
 import type { Method, Work } from "./call.ts";
-import type { Plan } from "./plan.ts";
+import type { Directory } from "./directory.ts";
+import type { Paths } from "./paths.ts";
 
 /**
  * The rule protocol: a rule as it stands inside one directory. Scopes are immutable, because
  * read-ahead works in many directories at once.
  */
 export interface Scope {
-  /** Adapter methods that `enter` calls, and the rule's name for the error if one is missing. */
+  /** Adapter methods that `load` calls, and the rule's name for the error if one is missing. */
   readonly needs?: { readonly methods: readonly Method[]; readonly feature: string };
-  matches(entry: Entry): boolean;
-  /** False if nothing below `dir` can match. As `include`, the rule then prunes it. */
-  reaches?(dir: Entry): boolean;
-  /** Gives the scope for a directory's children. */
-  enter?(visit: Visit): Work<Scope>;
+  /** It looks at the whole entry. Any other rule is asked before that is built, and not of the root. */
+  readonly predicate?: boolean;
+  /** Nothing here or below can match. As `include`, the rule then prunes. */
+  readonly barren?: boolean;
+  /** It may be barren further down. */
+  readonly narrows?: boolean;
+  /** `load` is called for the root, and for a directory that may hold one of these names. */
+  readonly triggers?: readonly string[];
+  matches(name: string, type: EntryType, entry: Entry | undefined): boolean;
+  /** The scope inside the subdirectory `name`. Without this method it is the same. */
+  inside?(name: string): Scope;
+  /** Adds what the directory's own files say. */
+  load?(visit: Visit): Work<Scope>;
 }
 
-/** What a rule is told of the directory that it enters. */
+/** What a rule is told of the directory that it loads from. */
 export interface Visit {
-  readonly plan: Plan;
-  readonly entry: Entry;
-  /** What comes before the name in each child's path. */
-  readonly prefix: string;
+  readonly dir: Directory;
+  readonly paths: Paths;
+  offers(method: Method): boolean;
+  canRead(path: string): boolean;
   /** False if the directory is known not to hold `name`, which saves a call. */
   mayHold(name: string): boolean;
   /** Reports an error ahead of the directory's entries. The walk goes on if it is handled. */
   report(action: string, path: string, cause: unknown): void;
 }
 
+type Scopes = readonly Scope[];
+
 /** The `include` and `exclude` rules as they stand inside one directory. */
 export class Filters {
-  readonly #include: readonly Scope[] | undefined;
-  readonly #exclude: readonly Scope[];
-  readonly scopes: readonly Scope[];
-  /** Whether `enter` has anything to do. */
-  readonly stateful: boolean;
+  readonly #include: Scopes | undefined;
+  readonly #exclude: Scopes;
+  readonly #changes: boolean;
+  readonly scopes: Scopes;
+  /** Whether some rule needs the whole entry. */
+  readonly needEntry: boolean;
+  readonly triggers: readonly string[];
+  /** Whether anything here or below can be reported. */
+  readonly reach: boolean;
+  /** Whether a rule could leave some directory below unopened. */
+  readonly prune: boolean;
 
-  constructor(include: readonly Scope[] | undefined, exclude: readonly Scope[]) {
+  constructor(include: Scopes | undefined, exclude: Scopes) {
+    const scopes = this.scopes = [...include ?? [], ...exclude];
     this.#include = include;
     this.#exclude = exclude;
-    this.scopes = [...include ?? [], ...exclude];
-    this.stateful = this.scopes.some((scope) => scope.enter);
+    this.#changes = scopes.some((scope) => scope.inside);
+    this.needEntry = scopes.some((scope) => scope.predicate);
+    this.triggers = scopes.flatMap((scope) => scope.triggers ?? []);
+    this.reach = include?.some((scope) => !scope.barren) ?? true;
+    this.prune = exclude.some((scope) => !scope.barren) ||
+      (include?.every((scope) => scope.narrows) ?? false);
   }
 
-  includes(entry: Entry): boolean {
-    return this.#include === undefined || anyMatches(this.#include, entry);
+  includes(name: string, type: EntryType, entry: Entry | undefined): boolean {
+    return this.#include === undefined || anyMatches(this.#include, name, type, entry);
   }
 
-  excludes(entry: Entry): boolean {
-    return this.#exclude.length > 0 && entry.depth > 0 && anyMatches(this.#exclude, entry);
+  excludes(name: string, type: EntryType, entry: Entry | undefined): boolean {
+    return this.#exclude.length > 0 && anyMatches(this.#exclude, name, type, entry);
   }
 
-  reaches(dir: Entry): boolean {
-    return this.#include === undefined || this.#include.some((rule) => rule.reaches?.(dir) ?? true);
+  /** Whether `include` could report `name`, whatever it turns out to be, or something below it. */
+  concern(name: string): boolean {
+    return this.#include?.some((scope) => scope.predicate) || this.inside(name).reach ||
+      this.includes(name, "file", undefined) || this.includes(name, "dir", undefined);
   }
 
-  *enter(visit: Visit): Work<Filters> {
-    const inner: Scope[] = [];
-    for (const scope of this.scopes) inner.push(scope.enter ? yield* scope.enter(visit) : scope);
-    if (inner.every((scope, index) => scope === this.scopes[index])) return this;
-    return new Filters(this.#include && inner.splice(0, this.#include.length), inner);
+  /** The rules that judge the root itself. */
+  forRoot(): Filters {
+    return new Filters(this.#include?.filter((scope) => scope.predicate), []);
+  }
+
+  inside(name: string): Filters {
+    return this.#changes ? this.#with(this.scopes.map((s) => s.inside?.(name) ?? s)) : this;
+  }
+
+  *load(visit: Visit): Work<Filters> {
+    const loaded: Scope[] = [];
+    for (const scope of this.scopes) loaded.push(scope.load ? yield* scope.load(visit) : scope);
+    return this.#with(loaded);
+  }
+
+  #with(scopes: Scope[]): Filters {
+    if (scopes.every((scope, index) => scope === this.scopes[index])) return this;
+    return new Filters(this.#include && scopes.splice(0, this.#include.length), scopes);
   }
 }
 
-function anyMatches(scopes: readonly Scope[], entry: Entry): boolean {
-  for (const scope of scopes) if (scope.matches(entry)) return true;
+function anyMatches(scopes: Scopes, name: string, type: EntryType, entry?: Entry): boolean {
+  for (let i = 0; i < scopes.length; i++) if (scopes[i].matches(name, type, entry)) return true;
   return false;
 }

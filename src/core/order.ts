@@ -1,5 +1,5 @@
 import { pathToBytes } from "../path_to_bytes.ts";
-import { Call, type Work } from "./call.ts";
+import { BREATHE, type Work } from "./call.ts";
 
 /** The most elements that are sorted or merged between two turns of the event loop. */
 const RUN = 8192;
@@ -29,10 +29,10 @@ export function* sorted<T>(values: T[], compare: (a: T, b: T) => number): Work<T
   if (values.length <= RUN) return values.sort(compare);
   const middle = values.length >> 1;
   const left = yield* sorted(values.slice(0, middle), compare);
-  yield new Call("breathe");
+  yield BREATHE;
   const right = yield* sorted(values.slice(middle), compare);
   for (let at = 0, l = 0, r = 0; at < values.length; at++) {
-    if (at % RUN === 0) yield new Call("breathe");
+    if (at % RUN === 0) yield BREATHE;
     const leftFirst = r === right.length || (l < left.length && !(compare(left[l], right[r]) > 0));
     values[at] = leftFirst ? left[l++] : right[r++];
   }

@@ -1,4 +1,4 @@
-import { show } from "./errors.ts";
+import { isUrl, show } from "./errors.ts";
 import { bytesToPath } from "./names.ts";
 import { pathToBytes } from "../path_to_bytes.ts";
 
@@ -6,12 +6,12 @@ import { pathToBytes } from "../path_to_bytes.ts";
 export class Paths {
   readonly root: string;
   readonly separator: string;
-  readonly #windows: boolean;
+  readonly windows: boolean;
 
   /** Throws a `TypeError`, whose message starts with `action`, if `root` cannot be a path. */
   constructor(root: unknown, separator: string | undefined, action: string) {
-    this.#windows = separator === "\\";
-    const path = root instanceof URL && root.protocol === "file:" ? this.#fromUrl(root) : root;
+    this.windows = separator === "\\";
+    const path = isUrl(root) && root.protocol === "file:" ? this.#fromUrl(root) : root;
     if (typeof path !== "string" || path === "" || path.includes("\0")) {
       throw new TypeError(
         `${action}: the path must be a file: URL or a non-empty string with no NUL, ` +
@@ -20,12 +20,12 @@ export class Paths {
     }
     this.root = path;
     const forward = path.includes("/") && !path.includes("\\");
-    this.separator = this.#windows && !forward ? "\\" : "/";
+    this.separator = this.windows && !forward ? "\\" : "/";
   }
 
   /** The root's last segment, or the whole root where it has none, as with `/`. */
   get rootName(): string {
-    return this.root.split(this.#windows ? /[\\/]/ : "/").findLast((part) => part !== "") ??
+    return this.root.split(this.windows ? /[\\/]/ : "/").findLast((part) => part !== "") ??
       this.root;
   }
 
@@ -34,7 +34,7 @@ export class Paths {
     const { root } = this;
     if (root === ".") return "";
     // `C:` is a drive's working directory: a separator would turn it into the drive's top.
-    const open = this.#windows ? /[\\/]$|^[a-z]:$/i.test(root) : root.endsWith("/");
+    const open = this.windows ? /[\\/]$|^[a-z]:$/i.test(root) : root.endsWith("/");
     return open ? root : root + this.separator;
   }
 
@@ -42,18 +42,24 @@ export class Paths {
   isName(name: unknown): name is string {
     if (typeof name !== "string" || name.includes("/")) return false;
     // Windows drops trailing dots and spaces, and reads a colon as a drive or a stream.
-    if (this.#windows) return !/^[. ]*$|[\\:]/.test(name);
+    if (this.windows) return !/^[. ]*$|[\\:]/.test(name);
     return name.length > 2 || (name !== "" && name !== "." && name !== "..");
   }
 
+  /** Whether the system refuses `name`, and says of it only that it is not there. */
+  isInvalid(name: string): boolean {
+    // deno-lint-ignore no-control-regex
+    return this.windows && /[\0-\x1f"*<>?|]|[. ]$/.test(name);
+  }
+
   #fromUrl(url: URL): string | undefined {
-    if (/%2f/i.test(url.pathname) || (this.#windows ? /%5c/i.test(url.pathname) : url.host)) return;
+    if (/%2f/i.test(url.pathname) || (this.windows ? /%5c/i.test(url.pathname) : url.host)) return;
     const escaped = url.pathname.replace(/%([0-9a-f]{2})/gi, (_, hex: string) => {
       const byte = parseInt(hex, 16);
       return String.fromCharCode(byte < 0x80 ? byte : 0xdc00 + byte);
     });
     const path = bytesToPath(pathToBytes(escaped));
-    if (!this.#windows) return path;
+    if (!this.windows) return path;
     return (url.host ? `//${url.host}${path}` : path.replace(/^\/(?=[a-z]:)/i, ""))
       .replaceAll("/", "\\");
   }

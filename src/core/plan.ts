@@ -1,12 +1,15 @@
 import type { Entry } from "../entry.ts";
-import type { FsAdapter } from "../fs_adapter.ts";
+import type { EntryType, FsAdapter } from "../fs_adapter.ts";
 import type { Method } from "./call.ts";
-import { show } from "./errors.ts";
-import type { Filters } from "./filters.ts";
+import { Fault } from "./chunk.ts";
+import type { Directory } from "./directory.ts";
+import { show, walkError } from "./errors.ts";
+import type { Filters, Visit } from "./filters.ts";
 import type { Paths } from "./paths.ts";
+import type { Reader } from "./reader.ts";
 
 /** A walk's root and options, checked and with every default filled in. */
-export interface Plan {
+export interface Settings {
   readonly fs: FsAdapter;
   /** Whether the walk uses the adapter's synchronous twins. */
   readonly sync: boolean;
@@ -17,11 +20,16 @@ export interface Plan {
   readonly maxDepth: number;
   readonly minDepth: number;
   readonly filters: Filters;
+  readonly types: readonly EntryType[] | undefined;
   readonly sort: boolean | ((a: Entry, b: Entry) => number);
   readonly order: "pre" | "post" | "any";
   readonly followSymlinks: boolean;
   readonly sameFileSystem: boolean;
   readonly resumeFrom: unknown;
+}
+
+export interface Plan extends Settings {
+  readonly reader: Reader;
 }
 
 /** Whether the adapter has `method` in the form that this walk would call. */
@@ -36,4 +44,28 @@ export function need(plan: Plan, method: Method, feature: string): void {
     `Cannot walk ${show(plan.paths.root)}: ${feature} needs an adapter with ` +
       `${method}${plan.sync ? "Sync" : ""}()`,
   );
+}
+
+/** What the rules see of `dir`. Their errors go to `faults`. */
+export function visit(
+  dir: Directory,
+  plan: Plan,
+  mayHold: Visit["mayHold"],
+  faults: Fault[],
+): Visit {
+  return {
+    dir,
+    paths: plan.paths,
+    offers: (method) => offers(plan, method),
+    canRead: (path) => plan.reader.canRead(path),
+    mayHold,
+    report(action, path, cause) {
+      // A file above the root has no path from it.
+      const name = path.startsWith(dir.prefix) ? path.slice(dir.prefix.length) : undefined;
+      const relativePath = name === undefined ? "" : dir.relativePrefix + name;
+      faults.push(
+        new Fault(walkError(action, { path, relativePath, depth: dir.depth + 1 }, cause)),
+      );
+    },
+  };
 }

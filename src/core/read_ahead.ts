@@ -1,14 +1,14 @@
-import { chunkSize, Directory, type Item } from "./directory.ts";
-import type { Plan } from "./plan.ts";
-
 /** Entries that may be held for directories that the traversal has not reached. */
 const BUDGET = 32_768;
 
-/** With stats, a full budget would make each garbage collection hold the thread for too long. */
-const BUDGET_WITH_STATS = 8192;
+/** The entries that one run may bring: enough to pay for its message, few enough to come soon. */
+const QUOTA = BUDGET / 16;
 
 /** Past half the budget only this many at the front are read, so far ones never block near ones. */
 const FRONT = 128;
+
+/** The most directories in a run. */
+const RUN = 96;
 
 /** What holding a directory costs apart from its entries, counted in entries. */
 const OVERHEAD = 4;
@@ -17,53 +17,71 @@ const OVERHEAD = 4;
 const FIRST_WINDOW = 8;
 const MAX_WINDOW = 512;
 
+/** A directory's place in the queue. Only {@linkcode ReadAhead} writes these. */
+export class Link {
+  previous: Link | undefined = undefined;
+  next: Link | undefined = undefined;
+  /** Its share of the budget. */
+  charge = 0;
+}
+
 /**
- * Chooses what to read early. Directories with something left to read form a list in depth-first
+ * Chooses what to read early. Directories with something left to read form a ring in depth-first
  * order, because reading ahead pays only when it reads what the consumer needs next.
  */
 export class ReadAhead {
-  readonly #plan: Plan;
-  /** The list is a ring through this directory, which is never read ahead. */
-  readonly #ring: Directory;
+  readonly #ring = new Link();
+  /** With stats, a full budget would make each garbage collection hold the thread for too long. */
+  readonly #weight: number;
+  #queued = 0;
   #held = 0;
   #typicalSize = 0;
   #window = FIRST_WINDOW;
   #maxWindow = MAX_WINDOW;
   #refillAt = FIRST_WINDOW;
+  #full = false;
 
-  constructor(plan: Plan, origin: Directory) {
-    this.#plan = plan;
-    this.#ring = origin.next = origin.previous = origin;
+  constructor(stats: boolean) {
+    this.#weight = stats ? 4 : 1;
+    this.#ring.next = this.#ring.previous = this.#ring;
   }
 
-  /** Queues the subdirectories among `items`. They come before whatever is left of `dir`. */
-  discover(dir: Directory, items: readonly Item[]): void {
-    for (const item of items) {
-      if (item instanceof Directory && item.verdict(this.#plan) === "enter") {
-        item.next = dir;
-        item.previous = dir.previous;
-        dir.previous = dir.previous!.next = item;
-      }
-    }
+  /** Whether the budget ended the last {@linkcode fill}. */
+  get full(): boolean {
+    return this.#full;
   }
 
-  /** Brings the list and the budget up to date with `dir`. */
-  update(dir: Directory): void {
-    // What the traversal is working through is bounded by its stack, and must not starve the rest.
-    const unreached = !dir.dropped && (!dir.entered || dir.aside);
-    const charge = unreached ? dir.listedCount + dir.readyCount + OVERHEAD : 0;
-    this.#held += charge - dir.charge;
-    dir.charge = charge;
-    if (dir.next !== undefined && dir !== this.#ring && dir.read) {
-      dir.next.previous = dir.previous;
-      dir.previous!.next = dir.next;
-      dir.next = dir.previous = undefined;
-    }
+  /** How many entries the next run may bring. A run that the consumer waits for gets a few. */
+  get quota(): number {
+    return Math.max(QUOTA / 8, Math.min(QUOTA, BUDGET - this.#held)) / this.#weight;
   }
 
-  /** A read has finished, and `dir` now holds what it gave. */
-  observe(dir: Directory): void {
-    const size = dir.listedCount + dir.readyCount;
+  /** Queues `link` just before `later`, or else first, unless it is queued. */
+  add(link: Link, later: Link = this.#ring.next!): void {
+    if (link.next !== undefined) return;
+    link.next = later;
+    link.previous = later.previous;
+    later.previous = later.previous!.next = link;
+    this.#queued++;
+  }
+
+  remove(link: Link): void {
+    if (link.next === undefined) return;
+    link.next.previous = link.previous;
+    link.previous!.next = link.next;
+    link.next = link.previous = undefined;
+    this.#queued--;
+  }
+
+  /** `link` holds this many entries for later; `undefined` if it counts for nothing. */
+  charge(link: Link, entries: number | undefined): void {
+    const charge = entries === undefined ? 0 : (entries + OVERHEAD) * this.#weight;
+    this.#held += charge - link.charge;
+    link.charge = charge;
+  }
+
+  /** A listing of `size` entries has come. */
+  observe(size: number): void {
     const weight = size > this.#typicalSize && this.#window < FRONT ? 2 : 32;
     this.#typicalSize += (size - this.#typicalSize) / weight;
     this.#window = Math.min(this.#maxWindow, this.#window + 2);
@@ -74,20 +92,28 @@ export class ReadAhead {
     this.#window = this.#maxWindow = Math.min(this.#maxWindow, Math.max(1, running >> 1));
   }
 
-  /** Calls `start` on directories in the order of need, until the limits or `start` say stop. */
-  fill(running: number, start: (dir: Directory) => boolean): void {
+  /** How many directories make a run, if `busy` are being read and the reader has `room`. */
+  width(busy: number, room: number): number {
+    return room === Infinity ? 1 : Math.min(RUN, Math.ceil((this.#queued - busy) / (room || 1)));
+  }
+
+  /**
+   * Offers `start` the directories in the order of need, until it or a limit says stop. It says how
+   * many reads it began. `running` are in flight, and the reader has `room` for more.
+   */
+  fill(running: number, room: number, start: (link: Link) => number | "stop"): void {
     // Waiting until a good part of the reads are back keeps the scans few and the batches large.
-    if (running > this.#refillAt) return;
-    const chunk = chunkSize(this.#plan);
-    const whole = this.#plan.stats ? BUDGET_WITH_STATS : BUDGET;
-    let position = 0;
-    for (let dir = this.#ring.next!, next; dir !== this.#ring; dir = next) {
-      next = dir.next!; // A task that needs no I/O may take `dir` off the list at once.
-      const budget = position++ < FRONT ? whole : whole / 2;
-      if (running >= this.#window || this.#held + running * this.#typicalSize >= budget) break;
-      if (dir.task !== undefined || dir.starved || dir.readyCount >= chunk) continue;
-      if (!start(dir)) break;
-      running++;
+    if (running > this.#refillAt || room === 0) return;
+    const expected = room === Infinity ? this.#typicalSize * this.#weight : QUOTA;
+    const front = room === Infinity ? FRONT : 4 * RUN;
+    this.#full = false;
+    for (let link = this.#ring.next!, at = 0, next; link !== this.#ring; link = next) {
+      next = link.next!; // A step that needs no I/O may take `link` off the ring at once.
+      this.#full = this.#held + (running + 1) * expected >= (at++ < front ? BUDGET : BUDGET / 2);
+      if (this.#full || running >= this.#window) break;
+      const begun = start(link);
+      if (begun === "stop") break;
+      running += begun;
     }
     this.#refillAt = Math.max(FIRST_WINDOW, running / 2);
   }

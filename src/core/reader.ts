@@ -1,167 +1,54 @@
-import type { Entry } from "../entry.ts";
-import type { DirEntry } from "../fs_adapter.ts";
-import { Call, sourceOf, type Work } from "./call.ts";
-import { Directory, Fault, type Item } from "./directory.ts";
-import { isGone, isStarved, walkError } from "./errors.ts";
-import type { Visit } from "./filters.ts";
-import type { Handles } from "./handles.ts";
-import { nonsense } from "./listing.ts";
-import { compareNames, sorted } from "./order.ts";
-import type { Plan } from "./plan.ts";
-import { itemsOf, nameOf } from "./resolve.ts";
+import type { Stat } from "../fs_adapter.ts";
+import type { Batch } from "./batch.ts";
+import { type Call, Failure, type Stream, type Work } from "./call.ts";
 
-/** What a reader tells the scheduler. */
-export interface ReaderHooks {
-  /** `items` have been queued in `dir`. */
-  offered(dir: Directory, items: readonly Item[]): void;
-  /** Opening `dir` ran out of descriptors. Returns whether it will be tried again. */
-  starved(dir: Directory): boolean;
+/** A directory to list. */
+export interface Target {
+  readonly path: string;
+  readonly depth: number;
+  /** Whether it is too large to list whole, where that is known. */
+  readonly huge: boolean | undefined;
+  /** It was handed back before, and is now owed a listing or a failure. */
+  readonly careful: boolean;
+  /** How many levels of its subdirectories may be listed with it. */
+  readonly levels: number;
 }
 
-/** The tasks that take a directory from its path to items that are ready. */
-export class Reader {
-  readonly #plan: Plan;
-  readonly #handles: Handles;
-  readonly #hooks: ReaderHooks;
+/**
+ * What came of one target. The last three hand it back: `"careful"` and `"huge"` say how to ask
+ * again, and `undefined` that the reader did not get to it.
+ */
+export type Answer = Batch | Stream | Failure | "careful" | "huge" | undefined;
 
-  constructor(plan: Plan, handles: Handles, hooks: ReaderHooks) {
-    this.#plan = plan;
-    this.#handles = handles;
-    this.#hooks = hooks;
-  }
-
-  /** Gets the next chunk of `dir` ready, opening it first if need be. */
-  *fill(dir: Directory): Work<void> {
-    const plan = this.#plan;
-    if (!dir.opened) {
-      const call = new Call("readDir", dir.path, plan.stream || dir.huge);
-      yield call;
-      if (!this.#accept(dir, call)) return;
-      if (dir.source !== undefined) yield* this.pull(dir);
-      if (dir.failure !== undefined && this.#putOff(dir, dir.failure)) return;
-      if (dir.filters.stateful && !dir.scoped && !(yield* this.#enterRules(dir))) return;
-      dir.opened = true;
-      if (plan.sort) yield* this.#sort(dir);
-    } else if (dir.listed.length === 0) {
-      yield* this.pull(dir);
-    }
-    const batch = dir.unlist();
-    if (batch === undefined) return;
-    const items = itemsOf(dir, batch, plan);
-    this.#offer(dir, Array.isArray(items) ? items : yield* items);
-  }
-
-  /** Reads one batch of an open stream into memory. */
-  *pull(dir: Directory): Work<void> {
-    const call = new Call("pull", dir.source);
-    yield call;
-    const result = call.outcome as IteratorResult<unknown> | undefined;
-    if (call.failed) {
-      this.#fail(dir, call.outcome);
-    } else if (result?.done) {
-      dir.source = undefined;
-      this.#handles.release(dir);
-    } else if (Array.isArray(result?.value)) {
-      dir.enlist(result.value, this.#plan);
-    } else {
-      this.#fail(dir, nonsense(result?.value, "a batch of entries"));
-    }
-  }
-
-  /** Takes in the outcome of `readDir`. Returns false if it has to be asked for again later. */
-  #accept(dir: Directory, call: Call): boolean {
-    const handles = this.#handles;
-    if (call.failed) {
-      this.#fail(dir, call.outcome);
-    } else if (Array.isArray(call.outcome)) {
-      handles.adapterStreams = false;
-      handles.release(dir);
-      dir.enlist(call.outcome, this.#plan);
-    } else if ((dir.source = sourceOf(call.outcome, this.#plan.sync)) === undefined) {
-      this.#fail(dir, nonsense(call.outcome, "a listing"));
-    } else {
-      if (!call.flag) handles.adapterStreams = true;
-      if (handles.take(dir)) return true;
-      handles.release(dir);
-      dir.huge = true;
-      return false;
-    }
-    return true;
-  }
-
-  /** Lets the rules load their state for `dir`. Returns false if the opening was put off. */
-  *#enterRules(dir: Directory): Work<boolean> {
-    const notices: Fault[] = [];
-    const filters = yield* dir.filters.enter(visit(dir, this.#plan, notices));
-    if (notices.some(({ error }) => this.#putOff(dir, error))) return false;
-    dir.filters = filters;
-    // A resumed walk has passed some or all of these.
-    if (dir.after === undefined) dir.offer(notices.slice(dir.notices));
-    return true;
-  }
-
-  /** Undoes an opening if `error` came only from the walk's other reads holding descriptors. */
-  #putOff(dir: Directory, error: unknown): boolean {
-    if (!isStarved(error) || !this.#hooks.starved(dir)) return false;
-    this.#handles.release(dir);
-    dir.failure = undefined;
-    dir.unlistAll();
-    return true;
-  }
-
-  #fail(dir: Directory, cause: unknown): void {
-    this.#handles.release(dir);
-    if (dir.depth === 0 || !isGone(cause)) dir.failure = walkError("read directory", dir, cause);
-  }
-
-  *#sort(dir: Directory): Work<void> {
-    while (dir.source !== undefined) yield* this.pull(dir);
-    const plan = this.#plan;
-    const { sort } = plan;
-    if (typeof sort === "function") {
-      // A comparator may look at stats, so every entry is prepared before it runs.
-      const items: Exclude<Item, Fault>[] = [];
-      for (let batch; (batch = dir.unlist()) !== undefined;) {
-        const some = itemsOf(dir, batch, plan);
-        for (const item of Array.isArray(some) ? some : yield* some) {
-          if (item instanceof Fault) dir.offer([item]);
-          else items.push(item);
-        }
-        if (dir.listed.length > 0) yield new Call("breathe");
-      }
-      this.#offer(dir, yield* sorted(items, (a, b) => sort(entryOf(a), entryOf(b))));
-      return;
-    }
-    const { after } = dir;
-    const left: DirEntry[] = [];
-    for (let batch; (batch = dir.unlist()) !== undefined;) {
-      for (const listed of batch) {
-        if (after === undefined || compareNames(nameOf(listed), after) > 0) left.push(listed);
-      }
-    }
-    dir.enlist(yield* sorted(left, (a, b) => compareNames(nameOf(a), nameOf(b))), plan);
-  }
-
-  #offer(dir: Directory, items: readonly Item[]): void {
-    dir.offer(items);
-    this.#hooks.offered(dir, items);
-  }
+/**
+ * One walk's way to the file system. A synchronous walk's reader calls `done` before it returns,
+ * and an async one's never does.
+ */
+export interface Reader {
+  /** How many more runs it has room for. `Infinity` if its runs are of one directory. */
+  readonly room: number;
+  /** Whether it would now stream an ordinary directory, and so keep it open. */
+  readonly streams: boolean;
+  /**
+   * Lists a run: directories that are next to each other in depth-first order. It answers for the
+   * first, and goes on until it has about `quota` entries. A careful or huge one comes alone.
+   */
+  list(run: readonly Target[], quota: number, done: (answers: readonly Answer[]) => void): void;
+  call(call: Call, done: (outcome: unknown) => void): void;
+  /** Whether a sandbox lets `path` be read with no prompt. */
+  canRead(path: string): boolean;
+  /** An async walk calls these before its first request and after its last. */
+  begin(): void;
+  end(): void | Promise<void>;
 }
 
-/** What the rules see of `dir` once it is open. Their errors go to `notices`. */
-export function visit(dir: Directory, plan: Plan, notices: Fault[]): Visit {
-  return {
-    plan,
-    entry: dir.entry,
-    prefix: dir.prefix,
-    mayHold: (name) =>
-      dir.source !== undefined ||
-      dir.listed.some((batch) => batch.some((listed) => listed?.name === name)),
-    report: (action, path, cause) =>
-      notices.push(new Fault(walkError(action, { path, depth: dir.depth + 1 }, cause))),
-  };
+/** Stats `paths` together. */
+export function* statAll(paths: readonly string[], follow: boolean): Work<(Stat | Failure)[]> {
+  return paths.length === 0 ? [] : (yield { op: "stats", paths, follow }) as (Stat | Failure)[];
 }
 
-function entryOf(item: Entry | Directory): Entry {
-  return item instanceof Directory ? item.entry : item;
+/** The result in `outcome`. Throws if it is a failure. */
+export function unwrap<T>(outcome: unknown): T {
+  if (outcome instanceof Failure) throw outcome.reason;
+  return outcome as T;
 }

@@ -1,65 +1,104 @@
-/** Turns listed names into items, with the stats and link checks that the options call for. */
+/** Turns listed names into chunks, with the stats that the options call for. */
 
 import type { Entry } from "../entry.ts";
-import type { DirEntry, Stat } from "../fs_adapter.ts";
-import { Call, type Work } from "./call.ts";
-import { Directory, Fault, HUGE_DIRECTORY_BYTES, type Item } from "./directory.ts";
-import { codeOf, isGone, PosixError, show, walkError } from "./errors.ts";
-import { badEntry, ENTRY_TYPES, isDirEntry, nonsense } from "./listing.ts";
-import { need, type Plan } from "./plan.ts";
+import type { Stat } from "../fs_adapter.ts";
+import type { Batch } from "./batch.ts";
+import { Failure, type Work } from "./call.ts";
+import { type Chunk, Fault, type Item } from "./chunk.ts";
+import { Directory } from "./directory.ts";
+import { codeOf, isGone, show, walkError } from "./errors.ts";
+import type { Filters } from "./filters.ts";
+import { loopAt } from "./loops.ts";
+import type { Plan } from "./plan.ts";
+import { statAll } from "./reader.ts";
+
+/** The most entries in a chunk, and in one whose every entry has to be stat'ed. */
+export const CHUNK = 1024;
+const CHUNK_TO_STAT = 64;
+
+const NO_SUBDIRS: readonly Directory[] = [];
+
+/** Where the chunk that begins at `start` ends. */
+export function chunkEnd(batch: Batch, start: number, plan: Plan): number {
+  return Math.min(batch.length, start + (plan.stats && !batch.statted ? CHUNK_TO_STAT : CHUNK));
+}
 
 /**
- * The items for a batch of `dir`'s listing, or, if some entries need a stat first, the work that
- * gives them. This is the walk's hot loop.
+ * The chunk of `dir` that begins at `start`, or, if some entries need a closer look, the work that
+ * gives it. Only a subdirectory's entry is built here.
  */
-export function itemsOf(
+export function prepare(
   dir: Directory,
-  batch: readonly DirEntry[],
+  batch: Batch,
+  start: number,
+  filters: Filters,
   plan: Plan,
-): Item[] | Work<Item[]> {
+): Chunk | Work<Chunk> {
+  const end = chunkEnd(batch, start, plan);
+  const follow = plan.followSymlinks;
+  const statAny = plan.stats && !batch.statted;
+  // Only below a link can a plain directory be one of its own ancestors.
+  const statDirs = statAny || (follow && dir.linked) || (plan.sameFileSystem && !batch.statted);
+  let subdirs: Directory[] | undefined;
   let unsure: number[] | undefined;
-  const { paths, stats, followSymlinks } = plan;
-  const statDirs = stats || followSymlinks || plan.sameFileSystem;
-  const items = new Array<Item>(batch.length);
-  for (let i = 0; i < batch.length; i++) {
-    const listed = batch[i];
-    if (!isDirEntry(listed, paths)) {
-      const error = walkError("read directory", dir, badEntry(listed, paths));
-      items[i] = new Fault(error, nameOf(listed));
-      continue;
-    }
-    const { name, type } = listed;
-    const entry = items[i] = dir.child(name, type);
-    if (type === "dir") {
-      if (statDirs) (unsure ??= []).push(i);
-      else items[i] = new Directory(entry, dir, plan);
-    } else if (stats || type === "unknown" || (followSymlinks && type === "symlink")) {
-      (unsure ??= []).push(i);
+  for (let at = start; at < end; at++) {
+    const type = batch.type(at);
+    if (type !== "dir") {
+      if (statAny || type === "unknown" || (follow && type === "symlink")) (unsure ??= []).push(at);
+    } else if (statDirs) (unsure ??= []).push(at);
+    else {
+      const stat = batch.statted ? batch.stat!(at) : undefined;
+      const found = { stat, linked: false, listing: batch.below?.(at) };
+      const entry = dir.child(batch.name(at), type, stat);
+      (subdirs ??= []).push(new Directory(entry, dir, plan.paths, found));
     }
   }
-  return unsure === undefined ? items : withStats(dir, items, unsure, plan);
+  const chunk = { batch, start, end, items: undefined, subdirs: subdirs ?? NO_SUBDIRS, filters };
+  return unsure === undefined ? chunk : settle(dir, chunk, unsure, plan);
 }
 
-/** Resolves the entries at the positions `unsure`, and leaves out those that have vanished. */
-function* withStats(
-  dir: Directory,
-  items: (Item | undefined)[],
-  unsure: readonly number[],
-  plan: Plan,
-): Work<Item[]> {
-  const entries = unsure.map((index) => items[index] as Entry);
-  const resolved = yield* resolve(dir, entries, plan, plan.followSymlinks);
-  unsure.forEach((index, i) => {
-    const item = resolved[i];
-    items[index] = item instanceof Fault && isGone(item.error) ? undefined : item;
+/** `chunk` with an item for each of the positions `unsure`. */
+function* settle(dir: Directory, chunk: Chunk, unsure: number[], plan: Plan): Work<Chunk> {
+  const { batch, start, end, filters } = chunk;
+  const items = new Array<Item | undefined>(end - start);
+  const sound = unsure.filter((at) => {
+    const flaw = batch.flaw?.(at);
+    if (flaw) items[at - start] = new Fault(walkError("read directory", dir, flaw), batch.name(at));
+    return !flaw;
   });
-  return items.filter((item) => item !== undefined);
+  const entries = sound.map((at) => dir.child(batch.name(at), batch.type(at)));
+  const listings = sound.map((at) => batch.below?.(at));
+  const resolved = yield* resolve(dir, entries, plan, plan.followSymlinks, listings);
+  for (let i = 0; i < sound.length; i++) {
+    const item = resolved[i];
+    const gone = item instanceof Fault && (yield* vanished(dir, item.name!, item.error, plan));
+    items[sound[i] - start] = gone ? null : item;
+  }
+  const subdirs: Directory[] = [];
+  for (let at = start, plain = 0; at < end; at++) {
+    const item = items[at - start];
+    if (item instanceof Directory) subdirs.push(item);
+    else if (item === undefined && batch.type(at) === "dir") subdirs.push(chunk.subdirs[plain++]);
+  }
+  return { batch, start, end, items, subdirs, filters };
 }
 
-/** The name to sort a listed value by, even if it is nonsense. */
-export function nameOf(listed: DirEntry): string {
-  const name = listed?.name;
-  return typeof name === "string" ? name : "";
+/**
+ * Whether `error` means that `name` has left `parent` since it was listed, which is no error. It
+ * does not if the name is one that the system cannot take, or if it is the root that is lost.
+ */
+export function* vanished(
+  parent: Directory,
+  name: string,
+  error: unknown,
+  plan: Plan,
+): Work<boolean> {
+  if (parent.depth < 0 || !isGone(error) || plan.paths.isInvalid(name)) return false;
+  let root = parent;
+  while (root.depth > 0) root = root.parent!;
+  const [now] = yield* statAll([root.path], true);
+  return !(now instanceof Failure) && now.type === "dir" && now.ino === root.ino &&
+    now.dev === root.dev;
 }
 
 /** Stats children of `parent` together, and gives one item for each. */
@@ -68,79 +107,51 @@ export function* resolve(
   entries: readonly Entry[],
   plan: Plan,
   follow: boolean,
+  listings: readonly (Batch | undefined)[] = [],
 ): Work<Item[]> {
-  const calls = entries.map((entry) => new Call("stat", entry.path, follow));
-  yield calls;
-  if (follow) {
-    // Only a look at the link itself tells a broken link from an entry that vanished.
-    const again: Call[] = [];
-    calls.forEach((call, i) => {
-      if (call.failed && isGone(call.outcome)) again.push(calls[i] = new Call("stat", call.target));
-    });
-    if (again.length > 0) yield again;
+  const stats = yield* statAll(entries.map(({ path }) => path), follow);
+  const items: Item[] = [];
+  for (let i = 0; i < entries.length; i++) {
+    const entry = entries[i];
+    let stat = stats[i];
+    let action = "stat";
+    if (follow && stat instanceof Failure) {
+      // Only a look at the link itself tells a broken link from an entry that vanished.
+      if (isGone(stat.reason)) [stat] = yield* statAll([entry.path], false);
+      else if (entry.type === "symlink" || codeOf(stat.reason) === "ELOOP") action = "follow link";
+    }
+    if (stat instanceof Failure) {
+      items.push(fault(action, entry, stat.reason));
+      continue;
+    }
+    const item = itemOf(parent, entry, stat, listings[i], plan);
+    const suspect = plan.followSymlinks && item instanceof Directory &&
+      (item.linked || item.depth === 0);
+    const loop = suspect ? yield* loopAt(item, plan) : undefined;
+    items.push(loop ? fault(loop.action, entry, loop.cause) : item);
   }
-  const items = calls.map((call, i) => fromStat(parent, entries[i], call, plan));
-  if (plan.followSymlinks) yield* refuseLoops(items, plan);
   return items;
 }
 
-function fromStat(parent: Directory, entry: Entry, call: Call, plan: Plan): Item {
-  if (call.failed) {
-    const link = call.flag && (entry.type === "symlink" || codeOf(call.outcome) === "ELOOP");
-    return fault(link ? "follow link" : "stat", entry, call.outcome);
-  }
-  const stat = call.outcome as Stat;
-  if (!ENTRY_TYPES.includes(stat?.type)) {
-    return fault("stat", entry, nonsense(stat?.type, "the type in a stat"));
-  }
+function itemOf(
+  parent: Directory,
+  entry: Entry,
+  stat: Stat,
+  listing: Batch | undefined,
+  plan: Plan,
+): Entry | Directory {
+  const linked = parent.linked || entry.type !== "dir";
   entry.type = stat.type;
   if (plan.stats) entry.stat = stat;
   if (stat.type !== "dir") return entry;
-
-  const dir = new Directory(entry, parent, plan);
-  // Some file systems give every directory the size 0, which says nothing.
-  if (stat.size > 0) dir.huge = stat.size >= HUGE_DIRECTORY_BYTES;
-  if (plan.sameFileSystem) {
-    if (stat.dev === undefined) {
-      throw new TypeError(
-        `Cannot walk ${show(plan.paths.root)}: sameFileSystem needs an adapter whose stat() ` +
-          `gives dev`,
-      );
-    }
-    dir.device = stat.dev;
+  if (plan.sameFileSystem && stat.dev === undefined) {
+    throw new TypeError(
+      `Cannot walk ${
+        show(plan.paths.root)
+      }: sameFileSystem needs an adapter whose stat() gives dev`,
+    );
   }
-  if (plan.followSymlinks && stat.ino && isExact(stat.ino) && isExact(stat.dev ?? 0)) {
-    dir.identity = `\0${stat.dev}:${stat.ino}`;
-  }
-  return dir;
-}
-
-function isExact(id: number | bigint): boolean {
-  return typeof id === "bigint" || Number.isSafeInteger(id);
-}
-
-/** Replaces each directory that is one of its own ancestors with an error. */
-function* refuseLoops(items: Item[], plan: Plan): Work<void> {
-  const lookups = new Map<Directory, Call>();
-  for (const item of items) {
-    if (item instanceof Directory && item.identity === undefined) {
-      need(plan, "realPath", "followSymlinks, where stat() gives no exact ino,");
-      lookups.set(item, new Call("realPath", item.path));
-    }
-  }
-  if (lookups.size > 0) yield [...lookups.values()];
-
-  items.forEach((dir, i) => {
-    if (!(dir instanceof Directory)) return;
-    const lookup = lookups.get(dir);
-    if (lookup?.failed) return items[i] = fault("resolve", dir.entry, lookup.outcome);
-    dir.identity ??= String(lookup!.outcome);
-    let ancestor = dir.parent;
-    while (ancestor !== undefined && ancestor.identity !== dir.identity) ancestor = ancestor.parent;
-    if (ancestor === undefined) return;
-    const reason = `it leads back to its ancestor ${show(ancestor.path)}`;
-    items[i] = fault("follow link", dir.entry, new PosixError("ELOOP", reason));
-  });
+  return new Directory(entry, parent, plan.paths, { stat, linked, listing });
 }
 
 function fault(action: string, entry: Entry, cause: unknown): Fault {

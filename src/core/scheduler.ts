@@ -1,9 +1,17 @@
-import { type Call, sourceOf, type Work } from "./call.ts";
-import { type Directory, type Item, Thrown } from "./directory.ts";
+import type { Batch } from "./batch.ts";
+import { type Call, Failure, Stream, type Work } from "./call.ts";
+import { type Chunk, Fault } from "./chunk.ts";
+import { Contents, type Yield } from "./contents.ts";
+import type { Directory } from "./directory.ts";
+import { isStarved } from "./errors.ts";
+import { Filters } from "./filters.ts";
 import { Handles } from "./handles.ts";
+import { Job, judge, type Ready, Thrown, type Verdict } from "./job.ts";
 import type { Plan } from "./plan.ts";
-import { ReadAhead } from "./read_ahead.ts";
-import { Reader } from "./reader.ts";
+import { type Link, ReadAhead } from "./read_ahead.ts";
+import type { Answer, Reader } from "./reader.ts";
+import { CHUNK } from "./resolve.ts";
+import type { Revisited } from "./start.ts";
 
 /** Read-ahead starts nothing while this many calls, mostly stats, are unsettled. */
 const MAX_CALLS = 512;
@@ -11,219 +19,411 @@ const MAX_CALLS = 512;
 /** Slots that read-ahead leaves for the directories on the way down. */
 const SPARE_HANDLES = 4;
 
+const NO_JOBS: readonly Job[] = [];
+
 /**
- * Decides which I/O comes next, and does none. A driver takes calls and settles them, so a driver
- * that takes nothing has paused all I/O.
+ * Decides which I/O comes next, and takes in the answers. It starts I/O only in {@linkcode pump},
+ * so a driver that does not pump has paused it all. Closing a listing is the one exception.
  */
 export class Scheduler {
-  /** Set when a directory that the traversal is in has got further. The driver clears it. */
-  progressed = false;
-  /** Directories that were set aside and have since got further. The traversal takes them. */
-  readonly arrivals: Directory[] = [];
-  /** Calls that have been made and not settled, taken or not. */
-  unsettled = 0;
-
+  /** The job of the unreported directory whose only child is the root. */
+  readonly origin: Job;
   readonly #plan: Plan;
-  readonly #handles: Handles;
   readonly #reader: Reader;
+  readonly #begin: () => Work<Chunk[]>;
+  /** Called after each answer, with whether the traversal may now get further. */
+  readonly #onAnswer: (progressed: boolean) => void;
+  readonly #handles = new Handles<Job>();
   readonly #ahead: ReadAhead | undefined;
-  readonly #outbox: (Call | undefined)[] = [];
-  #sent = 0;
-  #taken = 0;
+  readonly #outbox: [Job, Call][] = [];
+  /** Parked jobs that have got further. */
+  readonly #arrivals: Job[] = [];
+  /** Jobs whose listings came with their parents', and are yet to be taken in. */
+  readonly #listed: Job[] = [];
+  /** Jobs that are busy, reads that are under way, and the calls that those have out. */
+  #busy = 0;
   #running = 0;
-  /** The directory that the traversal waits for. It is read whatever the budget. */
-  #wanted: Directory | undefined = undefined;
-  /** The starved directory that is being tried again with nothing else open. */
-  #alone: Directory | undefined = undefined;
+  #unsettled = 0;
+  /** The job that the traversal waits for. It is read whatever the budget. */
+  #wanted: Job | undefined = undefined;
+  /** The starved job that is being tried again with nothing else open. */
+  #alone: Job | undefined = undefined;
+  /** The last listing was a stream that nobody asked for, so the next may be too. */
+  #unaskedStream = false;
+  #progressed = false;
   #replan = false;
+  #held = false;
   #stopped = false;
 
-  constructor(plan: Plan, origin: Directory) {
+  /** `begin` gives the work that opens `origin`. */
+  constructor(
+    plan: Plan,
+    origin: Directory,
+    begin: () => Work<Chunk[]>,
+    onAnswer: (progressed: boolean) => void,
+  ) {
     this.#plan = plan;
-    this.#handles = new Handles((call) => this.#send(call));
-    this.#ahead = plan.readAhead ? new ReadAhead(plan, origin) : undefined;
-    this.#reader = new Reader(plan, this.#handles, {
-      offered: (dir, items) => this.discover(dir, items),
-      starved: (dir) => this.#starved(dir),
-    });
+    this.#reader = plan.reader;
+    this.origin = new Job(origin);
+    this.origin.stage = "reached";
+    this.#begin = begin;
+    this.#onAnswer = onAnswer;
+    this.#ahead = plan.readAhead ? new ReadAhead(plan.stats) : undefined;
   }
 
   get stopped(): boolean {
     return this.#stopped;
   }
 
-  /** Whether {@linkcode take} may have something. */
-  get eager(): boolean {
-    return this.#replan || this.#sent > 0;
+  /** Whether no call is out. */
+  get idle(): boolean {
+    return this.#unsettled === 0;
   }
 
-  /** The next call to perform, if there is one. */
-  take(): Call | undefined {
-    while (true) {
-      if (this.#taken === this.#sent) {
-        this.#taken = this.#sent = 0;
-        if (!this.#replan || this.#stopped) return undefined;
-        this.#replan = false;
-        this.#startTasks();
-        continue;
-      }
-      const call = this.#outbox[this.#taken]!;
-      this.#outbox[this.#taken++] = undefined;
-      if (call.owner === undefined || !this.#abandoned(call.owner)) return call;
-      this.settle(call, true, undefined);
+  /** Starts whatever I/O is due. Returns whether the traversal got further meanwhile. */
+  pump(): boolean {
+    this.#held = this.#progressed = false;
+    while (!this.#held && !this.#stopped) {
+      if (this.#outbox.length > 0) this.#perform(...this.#outbox.shift()!);
+      else if (this.#replan) this.#startReads();
+      else break;
+      this.#takeListed();
     }
+    return this.#progressed;
   }
 
-  /** Takes in the result of a call, or its error. */
-  settle(call: Call, failed: boolean, outcome: unknown): void {
-    call.failed = failed;
-    call.outcome = outcome;
-    this.unsettled--;
-    const dir = call.owner;
-    if (dir === undefined) {
-      this.#handles.closed();
-      this.#replan = true;
-    } else if (--dir.unsettled > 0) {
-      return;
-    } else if (this.#abandoned(dir)) {
-      if (call.op === "readDir" && !failed) dir.source = sourceOf(outcome, this.#plan.sync);
-      if (call.op === "pull" && !failed && (outcome as { done?: boolean })?.done) {
-        dir.source = undefined;
-      }
-      this.#handles.release(dir);
-      this.#finish(dir);
-    } else {
-      this.#resume(dir);
-    }
-  }
-
-  /** The traversal cannot go on until `dir` has. */
-  want(dir: Directory): void {
-    this.#wanted = dir;
-    this.#replan ||= dir.task === undefined;
-  }
-
-  /** Tells read-ahead of the subdirectories among `items`. */
-  discover(dir: Directory, items: readonly Item[]): void {
-    if (!this.#abandoned(dir)) this.#ahead?.discover(dir, items);
-  }
-
-  /** The traversal has taken something out of `dir`, which makes room to read more. */
-  consumed(dir: Directory): void {
-    if (this.#ahead === undefined) return;
-    this.#ahead.update(dir);
-    this.#replan = true;
-  }
-
-  /** Gives up what is left of `dir`, and all that was read ahead below it. */
-  drop(dir: Directory): void {
-    const doomed = [dir];
-    for (let next; (next = doomed.pop()) !== undefined;) {
-      for (const child of next.drop()) doomed.push(child);
-      this.#letGo(next);
-      this.consumed(next);
-    }
+  /** Cuts short the {@linkcode pump} that is under way, if a callback asks for that from inside. */
+  hold(): void {
+    this.#held = true;
   }
 
   /** From now on the only calls are those that close listings. */
   stop(): void {
     this.#stopped = true;
-    for (const dir of this.#handles.holders) this.#letGo(dir);
+    for (const [job] of this.#outbox.splice(0)) this.#abandon(job);
+    for (const job of this.#handles.holders) if (!job.busy) this.#discard(job);
   }
 
-  /** Starts `task` as `dir`'s one task. */
-  run(dir: Directory, task: Work<void>): void {
-    dir.task = task;
-    this.#running++;
-    this.#resume(dir);
-  }
-
-  #startTasks(): void {
-    const wanted = this.#wanted;
-    if (wanted !== undefined && wanted.waiting) {
-      if (wanted.task === undefined) this.#startWanted(wanted);
-      if (wanted.starved || wanted.task === undefined) return;
+  /** What the options make of `job`. Rules are asked once, by read-ahead or by the traversal. */
+  verdict(job: Job, filters: Filters): Verdict {
+    if (job.verdict !== undefined) return job.verdict;
+    const plan = this.#plan;
+    const verdict = job.verdict = judge(job.dir, filters, plan);
+    if (plan.readAhead && !plan.sameFileSystem && verdict instanceof Filters && !verdict.prune) {
+      job.levels = Math.min(CHUNK, plan.maxDepth - job.depth - 1);
     }
-    this.#ahead?.fill(this.#running, this.#startEarly);
+    return verdict;
   }
 
-  #startWanted(dir: Directory): void {
-    const handles = this.#handles;
-    if (!dir.opened) {
-      if (dir.starved && this.unsettled > 0) return;
-      const alone = dir.starved && handles.none;
-      if (!handles.take(dir)) {
-        const shortest = handles.shortest();
-        if (shortest !== undefined) this.run(shortest, this.#reader.pull(shortest));
-        return;
+  /** The job for a directory of a checkpoint. Its parent's must have been made first. */
+  adopt({ dir, filters, passed, failure }: Revisited): Job {
+    const job = new Job(dir);
+    job.verdict = filters;
+    job.passed = passed;
+    job.failure = failure;
+    job.opened = filters === undefined;
+    if (!job.opened) this.#ahead?.add(job);
+    return job;
+  }
+
+  /** The next chunk of `job`, if one is ready. */
+  take(job: Job): Ready | undefined {
+    if (job.stage === "dropped") return undefined;
+    job.stage = "reached";
+    job.taken = job.ready?.shift();
+    if (job.ready?.length === 0) job.ready = undefined;
+    if (this.#ahead !== undefined) {
+      // What the traversal is working through is bounded by its stack, and must not starve the rest.
+      this.#ahead.charge(job, undefined);
+      this.#replan ||= this.#ahead.full || !job.read;
+    }
+    return job.taken;
+  }
+
+  /** The traversal cannot go on until `job` has. */
+  want(job: Job): void {
+    this.#wanted = job;
+    this.#replan ||= !job.busy;
+  }
+
+  /** The traversal turns to other directories until `job` is among the {@linkcode arrival}s. */
+  park(job: Job): void {
+    job.stage = "parked";
+  }
+
+  arrival(): Job | undefined {
+    return this.#arrivals.pop();
+  }
+
+  /** Gives up what is left of `job`, and all that was read ahead below it. */
+  drop(job: Job): void {
+    const doomed = [job];
+    for (let next; (next = doomed.pop()) !== undefined;) {
+      for (const ready of [next.taken, ...next.ready ?? []]) {
+        for (const child of ready?.jobs ?? NO_JOBS) if (child.stage === "early") doomed.push(child);
       }
-      this.#alone = alone ? dir : undefined;
+      next.stage = "dropped";
+      next.ready = next.taken = next.failure = undefined;
+      if (!next.busy) this.#discard(next);
+      this.#ahead?.charge(next, undefined);
+      this.#ahead?.remove(next);
     }
-    this.run(dir, this.#reader.fill(dir));
+    this.#replan = true;
   }
 
-  readonly #startEarly = (dir: Directory): boolean => {
-    if (this.unsettled >= MAX_CALLS) return false;
-    const handles = this.#handles;
-    if (!dir.opened && (this.#plan.stream || dir.huge || handles.adapterStreams)) {
-      if (handles.free <= SPARE_HANDLES) return false;
-      handles.take(dir);
+  #startReads(): void {
+    this.#replan = false;
+    const wanted = this.#wanted;
+    if (wanted !== undefined && wanted.ready === undefined && !wanted.read) {
+      if (!wanted.busy) this.#startWanted(wanted);
+      if (wanted.starved || !wanted.busy) return;
     }
-    this.run(dir, this.#reader.fill(dir));
-    return true;
+    this.#ahead?.fill(this.#running, this.#reader.room, this.#startEarly);
+  }
+
+  #startWanted(job: Job): void {
+    const handles = this.#handles;
+    if (!job.opened) {
+      if (job.starved && this.#unsettled > 0) return;
+      const alone = job.starved && handles.none;
+      if (!handles.take(job)) return this.#shorten();
+      this.#alone = alone ? job : undefined;
+      this.#ahead?.add(job);
+    }
+    this.#start(job);
+  }
+
+  /**
+   * Reads an open listing further into memory, to free its slot. Always taking the one with the
+   * least in memory finishes the shortest first, so a huge one stays a stream.
+   */
+  #shorten(): void {
+    let shortest: Job | undefined;
+    for (const job of this.#handles.holders) {
+      if (job.busy) return;
+      if (shortest === undefined || job.contents!.size < shortest.contents!.size) shortest = job;
+    }
+    if (shortest === undefined) return;
+    this.#engage(shortest);
+    this.#proceed(shortest, shortest.contents!.pull());
+  }
+
+  readonly #startEarly = (link: Link): number | "stop" => {
+    const job = link as Job;
+    if (job.busy || (job.opened && job.readySize >= (this.#plan.stats ? 64 : CHUNK))) return 0;
+    if (this.#held || this.#stopped || this.#unsettled >= MAX_CALLS) return "stop";
+    if (!job.opened) {
+      if (this.#reader.room === 0) return "stop";
+      if (this.#mayStream(job)) {
+        if (this.#handles.free <= SPARE_HANDLES) return "stop";
+        this.#handles.take(job);
+      }
+    }
+    this.#start(job);
+    return 1;
   };
 
-  #starved(dir: Directory): boolean {
-    if (dir === this.#alone) return dir.starved = false;
-    this.#handles.release(dir);
-    if (dir.starved) this.#handles.shrink();
-    this.#ahead?.backOff(this.#running);
-    return dir.starved = true;
+  #mayStream(job: Job): boolean {
+    return job.huge || this.#unaskedStream ||
+      (job.careful ? this.#plan.stream : this.#reader.streams);
   }
 
-  #resume(dir: Directory): void {
-    let calls: Call | Call[] | void;
+  /** Starts the next step of `job`. Its opening takes the idle directories after it along. */
+  #start(job: Job): void {
+    this.#engage(job);
+    if (job.opened) return this.#proceed(job, job.contents!.more());
+    if (job === this.origin) return this.#proceed(job, this.#begin());
+
+    const run = [job];
+    const ahead = this.#ahead;
+    const alone = job.careful || job.starved || this.#mayStream(job);
+    const width = alone ? 1 : ahead?.width(this.#busy - 1, this.#reader.room) ?? 1;
+    for (let next = job.next; run.length < width && next instanceof Job; next = next.next) {
+      if (next.busy || next.opened || next.careful || next.huge) break;
+      this.#engage(next);
+      run.push(next);
+    }
+    this.#running++;
+    this.#unsettled++;
+    this.#reader.list(run, ahead?.quota ?? 0, (answers) => {
+      this.#running--;
+      this.#unsettled--;
+      for (let i = 0; i < run.length; i++) this.#accept(run[i], answers[i]);
+      this.#answered();
+    });
+  }
+
+  #accept(job: Job, answer: Answer): void {
+    if (answer instanceof Stream) {
+      this.#unaskedStream ||= !job.huge && !this.#plan.stream;
+      if (this.#abandoned(job) || !this.#handles.take(job)) {
+        this.#close(answer);
+        answer = "huge";
+      }
+    } else if (answer instanceof Failure) {
+      if (this.#putOff(job, answer)) return;
+    } else if (typeof answer === "object") {
+      this.#unaskedStream = false;
+      this.#ahead?.observe(answer.length);
+    }
+    if (answer === "huge") job.huge = true;
+    if (answer === "careful") job.careful = true;
+    if (typeof answer !== "object" || this.#abandoned(job)) this.#abandon(job);
+    else this.#open(job, answer);
+  }
+
+  #open(job: Job, answer: Batch | Stream | Failure): void {
+    job.contents = new Contents(job.dir, job.verdict as Filters, this.#plan);
+    this.#proceed(job, job.contents.open(answer, job.passed));
+  }
+
+  #proceed(job: Job, result: Yield): void {
+    if (Array.isArray(result)) return this.#finish(job, result);
+    job.task = result;
+    this.#running++;
+    this.#resume(job, undefined);
+  }
+
+  #resume(job: Job, outcome: unknown): void {
+    let step: IteratorResult<Call, Chunk[]>;
     try {
-      calls = dir.task!.next().value;
+      step = job.task!.next(outcome);
     } catch (reason) {
-      this.#handles.release(dir);
-      dir.opened = true;
-      dir.unlistAll();
-      dir.failure = new Thrown(reason);
+      job.opened = true;
+      job.failure = new Thrown(reason);
+      this.#discard(job);
+      return this.#finish(job, []);
     }
-    if (dir.opened) dir.starved = false;
-    if (!calls!) return this.#finish(dir);
-    dir.awaited = calls;
-    if (Array.isArray(calls)) { for (const call of calls) this.#send(call, dir); }
-    else this.#send(calls, dir);
+    if (job.contents?.stream === undefined) this.#handles.release(job);
+    if (this.#abandoned(job)) this.#abandon(job);
+    else if (step.done) this.#finish(job, step.value);
+    else this.#outbox.push([job, step.value]);
   }
 
-  #finish(dir: Directory): void {
-    dir.task = dir.awaited = undefined;
-    this.#running--;
+  #perform(job: Job, call: Call): void {
+    if (this.#abandoned(job)) return this.#abandon(job);
+    const weight = call.op === "stats" ? call.paths.length : 1;
+    this.#unsettled += weight;
+    this.#reader.call(call, (outcome) => {
+      this.#unsettled -= weight;
+      const ended = call.op === "close" || (call.op === "pull" && outcome === undefined);
+      if (this.#abandoned(job)) {
+        if (ended) job.contents = undefined;
+        this.#abandon(job);
+      } else if (ended || !(outcome instanceof Failure && this.#putOff(job, outcome))) {
+        this.#resume(job, outcome);
+      }
+      this.#answered();
+    });
+  }
+
+  /** Undoes an opening if `failure` may come only from other reads holding the descriptors. */
+  #putOff(job: Job, failure: Failure): boolean {
+    if (job.opened || !isStarved(failure.reason)) return false;
+    if (job === this.#alone && !failure.crowded) return false;
+    this.#abandon(job);
+    if (job.starved) this.#handles.shrink();
+    job.starved = true;
+    this.#ahead?.backOff(this.#running + 1);
+    this.#ahead?.remove(job);
+    return true;
+  }
+
+  /** Takes in the chunks that a step of `job` gave. */
+  #finish(job: Job, chunks: Chunk[]): void {
+    const { contents } = job;
+    const ahead = this.#ahead;
+    if (job.busy === "early" && !job.opened && (contents!.failure || chunks.some(hasFailed))) {
+      // The consumer may yet mend it, so it is tried again when the walk gets there.
+      ahead!.remove(job);
+      return this.#abandon(job);
+    }
+    job.opened = true;
+    job.starved = false;
+    for (const chunk of chunks) this.#offer(job, chunk);
+    if (contents?.stream === undefined) this.#handles.release(job);
+    if (contents?.exhausted) {
+      job.failure = contents.failure;
+      job.contents = undefined;
+    }
+    this.#disengage(job);
+    if (this.#abandoned(job)) return this.#discard(job);
+    if (job.read) ahead?.remove(job);
+    if (job.stage !== "reached") ahead?.charge(job, job.readySize + (contents?.size ?? 0));
+    if (job.stage !== "early" && (job.ready !== undefined || job.read)) {
+      this.#progressed = true;
+      if (job.stage === "parked") this.#arrivals.push(job);
+    }
+  }
+
+  /** Queues `chunk` for the traversal, and its subdirectories before whatever is left of `job`. */
+  #offer(job: Job, chunk: Chunk): void {
+    const jobs = chunk.subdirs.length === 0 ? NO_JOBS : chunk.subdirs.map((dir) => new Job(dir));
+    if (job.ready === undefined) job.ready = [{ chunk, jobs }];
+    else job.ready.push({ chunk, jobs });
+    if (this.#ahead === undefined) return;
+    for (const child of jobs) {
+      if (this.#abandoned(job)) return;
+      if (!(this.verdict(child, chunk.filters) instanceof Filters)) continue;
+      this.#ahead.add(child, job);
+      if (child.dir.listing === undefined) continue;
+      this.#engage(child);
+      this.#listed.push(child);
+    }
+  }
+
+  #takeListed(): void {
+    for (let job; (job = this.#listed.pop()) !== undefined;) this.#accept(job, job.dir.listing);
+  }
+
+  #answered(): void {
+    this.#takeListed();
+    this.#onAnswer(this.#progressed);
+  }
+
+  #engage(job: Job): void {
+    job.busy = job.stage;
+    this.#busy++;
+  }
+
+  #disengage(job: Job): void {
+    if (job.task !== undefined) this.#running--;
+    job.busy = job.task = undefined;
+    this.#busy--;
     this.#replan = true;
-    if (dir.entered && !dir.waiting) {
-      this.progressed = true;
-      if (dir.aside) this.arrivals.push(dir);
-    }
-    this.#ahead?.observe(dir);
-    this.#ahead?.update(dir);
   }
 
-  #send(call: Call, owner?: Directory): void {
-    call.owner = owner;
-    if (owner !== undefined) owner.unsettled++;
-    this.unsettled++;
-    this.#outbox[this.#sent++] = call;
+  /** Ends the step that `job` is in, and forgets what its opening had gathered. */
+  #abandon(job: Job): void {
+    this.#discard(job);
+    this.#disengage(job);
   }
 
-  /** Closes `dir`'s listing now, unless a call on it is out: then it closes when that settles. */
-  #letGo(dir: Directory): void {
-    const op = (dir.awaited as Call | undefined)?.op;
-    if (op !== "readDir" && op !== "pull") this.#handles.release(dir);
+  #discard(job: Job): void {
+    const stream = job.contents?.stream;
+    job.contents = undefined;
+    this.#handles.release(job);
+    if (stream !== undefined) this.#close(stream);
   }
 
-  #abandoned(dir: Directory): boolean {
-    return dir.dropped || this.#stopped;
+  #close(stream: Stream): void {
+    const closed = this.#handles.closing();
+    this.#unsettled++;
+    this.#reader.call({ op: "close", stream }, () => {
+      closed();
+      this.#unsettled--;
+      this.#replan = true;
+      this.#answered();
+    });
   }
+
+  #abandoned(job: Job): boolean {
+    return job.stage === "dropped" || this.#stopped;
+  }
+}
+
+/** Whether `chunk` holds an error that a second try might not give. */
+function hasFailed({ items }: Chunk): boolean {
+  return items !== undefined &&
+    items.some((item) => item instanceof Fault && item.error.code !== "ELOOP");
 }

@@ -1,20 +1,63 @@
 import type { Checkpoint } from "../checkpoint.ts";
 import type { Entry, Progress } from "../entry.ts";
+import type { EntryType } from "../fs_adapter.ts";
 import type { WalkError } from "../walk_error.ts";
-import { Directory, Fault, Thrown } from "./directory.ts";
+import type { Work } from "./call.ts";
+import { type Chunk, Fault } from "./chunk.ts";
+import { Directory } from "./directory.ts";
+import type { Filters } from "./filters.ts";
+import { type Job, type Ready, Thrown } from "./job.ts";
 import type { Plan } from "./plan.ts";
-import { decode, encode } from "./position.ts";
+import { decode, encode, type Position } from "./position.ts";
 import { Scheduler } from "./scheduler.ts";
-import { makeOrigin, stackAt, start } from "./start.ts";
+import { findRoot, makeOrigin, revisit } from "./start.ts";
 
 /** With `order: "any"`, the most directories that are begun and unfinished before it waits. */
 const MAX_UNFINISHED = 8192;
 
 /**
- * What one pull gave. `"wait"`: the scheduler has calls to perform first. `"none"`: it passed
- * something that is not reported, and a driver may let the event loop turn before it pulls again.
+ * What one pull gave. `"wait"`: the scheduler has I/O to do first. `"none"`: it passed something
+ * that is not reported, and a driver may let the event loop turn before it pulls again.
  */
 export type Step = "file" | "dir" | "other" | "pop" | "error" | "end" | "wait" | "none";
+
+/** A directory that the traversal is in. Only the traversal writes to it. */
+class Frame {
+  readonly parent: Frame | undefined;
+  readonly name: string;
+  readonly depth: number;
+  /** It has had its `dir` event, and so owes a `pop`. */
+  readonly reported: boolean;
+  /** In a resumed walk, the origin's until the checkpoint has been held against the tree. */
+  job: Job;
+  ready: Ready | undefined = undefined;
+  at = 0;
+  end = 0;
+  /** How many of the chunk's subdirectories have been passed. */
+  subdirs = 0;
+  /** The last name passed. */
+  after: string | undefined = undefined;
+  /** How many errors of its rules have been passed. */
+  notices = 0;
+  /** Nothing more comes out of it. */
+  done = false;
+
+  constructor(parent: Frame | undefined, name: string, reported: boolean, job: Job) {
+    this.parent = parent;
+    this.name = name;
+    this.depth = parent === undefined ? -1 : parent.depth + 1;
+    this.reported = reported;
+    this.job = job;
+  }
+
+  /** Whether it is `other` or lies below it. */
+  within(other: Frame): boolean {
+    if (this.depth <= other.depth) return this === other;
+    let ancestor = this.parent!;
+    while (ancestor.depth > other.depth) ancestor = ancestor.parent!;
+    return ancestor === other;
+  }
+}
 
 /** The one traversal behind every front end. It is pulled, and performs no I/O itself. */
 export class Traversal {
@@ -25,35 +68,38 @@ export class Traversal {
   error!: WalkError;
 
   readonly #plan: Plan;
-  readonly #origin: Directory;
-  // Each reported directory here still owes its `pop`.
-  readonly #stack: Directory[];
+  // Each reported directory here still owes its `pop`. The first is the origin.
+  readonly #stack: Frame[];
   /** With `order: "any"`: directories that left the stack while their listing was on its way. */
-  readonly #aside = new Set<Directory>();
+  readonly #parked = new Map<Job, Frame>();
   readonly #counts: Progress = { files: 0, dirs: 0, others: 0, errors: 0 };
   /** The directory that the last event left the walk in. */
-  #current: Directory;
+  #current: Frame;
   /** The subject of the last event, if that was a `dir`. */
-  #fresh: Directory | undefined = undefined;
+  #fresh: Frame | undefined = undefined;
   // Requests that take effect at the next pull, and until then can be undone or checkpointed.
-  #ignored: Directory | undefined = undefined;
-  #skipped: Directory | undefined = undefined;
+  #ignored: Frame | undefined = undefined;
+  #skipped: Frame | undefined = undefined;
   #ignoreNext = false;
 
-  constructor(plan: Plan) {
+  /** `onAnswer` hears of each answer from the reader, and whether pulling is worth trying again. */
+  constructor(plan: Plan, onAnswer: (progressed: boolean) => void) {
+    const position = plan.resumeFrom === undefined ? undefined : decode(plan);
     this.#plan = plan;
-    this.#origin = makeOrigin(plan);
-    this.#stack = [this.#origin];
-    if (plan.resumeFrom !== undefined) {
-      const position = decode(plan);
-      const { files, dirs, others, errors } = position.progress;
-      this.#counts = { files, dirs, others, errors };
-      this.#stack = stackAt(position, this.#origin, plan);
-      this.#ignoreNext = position.ignoreNext;
+    this.io = new Scheduler(plan, makeOrigin(plan), () => this.#begin(position), onAnswer);
+    this.#stack = [this.#current = new Frame(undefined, "", false, this.io.origin)];
+    if (position === undefined) return;
+
+    for (const { name, reported, done } of position.stack) {
+      this.#current.after = name;
+      this.#stack.push(this.#current = new Frame(this.#current, name, reported, this.io.origin));
+      this.#current.done = done;
     }
-    this.#current = this.#stack.at(-1)!;
-    this.io = new Scheduler(plan, this.#origin);
-    this.io.run(this.#origin, start(this.#stack, plan, this.io));
+    this.#current.after = position.after ?? undefined;
+    this.#current.notices = position.notices;
+    const { files, dirs, others, errors } = position.progress;
+    this.#counts = { files, dirs, others, errors };
+    this.#ignoreNext = position.ignoreNext;
   }
 
   get progress(): Progress {
@@ -65,21 +111,35 @@ export class Traversal {
     return this.#fresh !== undefined;
   }
 
-  /** Moves on by one step. Throws what a rule or a comparator threw. */
+  /** Moves on by one step. Throws what a rule or a comparator threw. This is the hot path. */
   next(): Step {
     if (this.#ignored !== undefined || this.#skipped !== undefined) this.#cut();
-    const dir = this.#stack[this.#stack.length - 1];
-    if (dir.at === dir.items.length) return this.#refill(dir);
+    const frame = this.#stack[this.#stack.length - 1];
+    if (frame.at === frame.end) return this.#refill(frame);
 
-    const item = dir.items[dir.at++];
-    if (item instanceof Directory) return this.#enter(item, dir);
-    if (item instanceof Fault) return this.#fault(item, dir);
-    const reported = !dir.filters.excludes(item) && this.#includes(item, dir);
-    if (this.io.stopped) return "none"; // A rule ended the walk, so the entry is not passed.
-    dir.after = item.name;
+    const at = frame.at++;
+    const { batch, items, start, filters } = frame.ready!.chunk;
+    const item = items === undefined ? undefined : items[at - start];
+    if (item === null) return "none";
+    if (item instanceof Fault) return this.#fault(item, frame, filters);
+    const type = item === undefined
+      ? batch.type(at)
+      : item instanceof Directory
+      ? "dir"
+      : item.type;
+    if (type === "dir") return this.#enter(frame.ready!.jobs[frame.subdirs++], frame, filters);
+
+    const name = item === undefined ? batch.name(at) : item.name;
+    let entry = item as Entry | undefined;
+    if (filters.needEntry) entry ??= this.#build(frame, at, name, type);
+    const reported = !filters.excludes(name, type, entry) &&
+      this.#includes(frame, filters, name, type, entry);
+    // A rule may have ended the walk, and then the entry is not passed.
+    if (filters.needEntry && this.io.stopped) return "none";
+    frame.after = name;
     if (!reported) return "none";
-    this.#emit(item, dir);
-    if (item.type === "file") {
+    this.#emit(entry ?? this.#build(frame, at, name, type), frame);
+    if (type === "file") {
       this.#counts.files++;
       return "file";
     }
@@ -104,133 +164,158 @@ export class Traversal {
 
   /** Drops what is left of the innermost reported directory. */
   skip(): void {
-    let dir: Directory | undefined = this.#current;
-    while (dir !== undefined && !dir.reported) dir = dir.parent;
-    this.#skipped = dir;
+    let frame: Frame | undefined = this.#current;
+    while (frame !== undefined && !frame.reported) frame = frame.parent;
+    this.#skipped = frame;
   }
 
   checkpoint(): Checkpoint {
     const top = this.#stack.at(-1)!;
     const cut = this.#skipped ?? this.#ignored;
     return encode({
-      stack: this.#stack.slice(1).map((dir) => ({
-        name: dir.depth === 0 ? "" : dir.name,
-        reported: dir.reported,
-        done: dir.dropped || (cut !== undefined && dir.depth >= cut.depth),
+      stack: this.#stack.slice(1).map(({ name, depth, reported, done }) => ({
+        name: depth === 0 ? "" : name,
+        reported,
+        done: done || (cut !== undefined && depth >= cut.depth),
       })),
-      after: top.after === undefined ? null : top === this.#origin ? "" : top.after,
+      after: top.after === undefined ? null : top.depth < 0 ? "" : top.after,
       notices: top.after === undefined ? top.notices : 0,
       ignoreNext: this.#ignoreNext,
       progress: this.progress,
     }, this.#plan);
   }
 
-  #includes(entry: Entry, parent: Directory): boolean {
-    return entry.depth >= this.#plan.minDepth && parent.filters.includes(entry);
+  *#begin(position: Position | undefined): Work<Chunk[]> {
+    const origin = this.io.origin.dir;
+    if (this.#stack[0].after === undefined) return yield* findRoot(origin, this.#plan);
+    for (const level of yield* revisit(position!, origin, this.#plan)) {
+      const frame = this.#stack[level.dir.depth + 1];
+      frame.job = this.io.adopt(level);
+      if (frame.done || (!level.filters && !level.failure)) this.#drop(frame);
+    }
+    return [];
   }
 
-  #emit(entry: Entry, current: Directory): void {
+  #build(frame: Frame, at: number, name: string, type: EntryType): Entry {
+    const stat = this.#plan.stats ? frame.ready!.chunk.batch.stat!(at) : undefined;
+    return frame.job.dir.child(name, type, stat);
+  }
+
+  #includes(parent: Frame, filters: Filters, name: string, type: EntryType, e?: Entry): boolean {
+    const { minDepth, types } = this.#plan;
+    return parent.depth + 1 >= minDepth && (types === undefined || types.includes(type)) &&
+      filters.includes(name, type, e);
+  }
+
+  #emit(entry: Entry, current: Frame): void {
     this.entry = entry;
     this.#current = current;
     this.#fresh = undefined;
   }
 
-  #enter(dir: Directory, parent: Directory): Step {
-    const verdict = dir.verdict(this.#plan);
+  #enter(job: Job, parent: Frame, filters: Filters): Step {
+    const { name, entry } = job.dir;
+    const verdict = this.io.verdict(job, filters);
     if (verdict instanceof Thrown) throw verdict.reason;
-    dir.reported = verdict !== "exclude" && this.#includes(dir.entry, parent);
+    const reported = verdict !== "exclude" && this.#includes(parent, filters, name, "dir", entry);
     if (this.io.stopped) return "none";
-    parent.after = dir.name;
+    parent.after = name;
     if (verdict === "exclude") return "none";
 
-    dir.entered = true;
-    dir.dropped = verdict === "report";
-    this.#stack.push(dir);
-    if (!dir.reported) return "none";
-    if (this.#ignoreNext) this.#ignored = dir;
+    const frame = new Frame(parent, name, reported, job);
+    frame.done = verdict === "report";
+    this.#stack.push(frame);
+    if (!reported) return "none";
+    if (this.#ignoreNext) this.#ignored = frame;
     this.#ignoreNext = false;
     if (this.#plan.order !== "post") this.#counts.dirs++;
-    this.#emit(dir.entry, dir);
-    this.#fresh = dir;
+    this.#emit(entry, frame);
+    this.#fresh = frame;
     return "dir";
   }
 
-  #fault({ error, name, entry }: Fault, dir: Directory): Step {
-    if (name === undefined) dir.notices++;
-    else dir.after = name;
+  #fault({ error, name, entry }: Fault, frame: Frame, filters: Filters): Step {
+    if (name === undefined) frame.notices++;
+    else frame.after = name;
+    if (entry === undefined || entry.depth === 0) return this.#raise(error, frame);
     try {
-      if (entry !== undefined && dir.filters.excludes(entry)) return "none";
+      if (filters.excludes(name!, entry.type, entry)) return "none";
     } catch (reason) {
       // A predicate may count on the very stat that failed. The failure is then the news.
-      if (!this.#plan.stats || entry!.stat !== undefined) throw reason;
+      if (!this.#plan.stats || entry.stat !== undefined) throw reason;
     }
-    return this.#raise(error, dir);
+    return filters.concern(name!) ? this.#raise(error, frame) : "none";
   }
 
-  #raise(error: WalkError, dir: Directory): Step {
-    this.#emit(this.entry, dir);
+  #raise(error: WalkError, frame: Frame): Step {
+    this.#emit(this.entry, frame);
     this.error = error;
     this.#counts.errors++;
     return "error";
   }
 
-  /** `dir`, the top of the stack, has no item at hand: gets more, or leaves it. */
-  #refill(dir: Directory): Step {
-    const origin = this.#origin;
-    if (!origin.read) return "wait";
+  /** `frame`, the top of the stack, has no item at hand: gets more, or leaves it. */
+  #refill(frame: Frame): Step {
+    const { io } = this;
+    const { origin } = io;
+    if (!origin.opened) return io.want(origin), "wait";
     if (origin.failure instanceof Thrown) throw origin.failure.reason;
-    if (dir.advance()) {
-      this.io.consumed(dir);
-      return "none";
+    if (!frame.done) {
+      const { job } = frame;
+      const ready = frame.ready = io.take(job);
+      if (ready !== undefined) {
+        frame.at = ready.chunk.start;
+        frame.end = ready.chunk.end;
+        frame.subdirs = 0;
+        return "none";
+      }
+      if (!job.read) return this.#wait(frame);
+      const { failure } = job;
+      if (failure instanceof Thrown) throw failure.reason;
+      if (failure !== undefined) return this.#drop(frame), this.#raise(failure, frame);
     }
-    if (!dir.read) return this.#wait(dir);
-
-    const { failure } = dir;
-    if (failure instanceof Thrown) throw failure.reason;
-    if (failure !== undefined) {
-      this.io.drop(dir);
-      return this.#raise(failure, dir);
-    }
-    if (dir === origin) return this.#aside.size === 0 ? "end" : this.#wait(dir);
+    if (frame.depth < 0) return this.#parked.size === 0 ? "end" : this.#wait(frame);
     this.#stack.pop();
-    if (dir.charge > 0) this.io.consumed(dir);
-    if (!dir.reported || this.#plan.order === "any") return "none";
+    if (!frame.reported || this.#plan.order === "any") return "none";
     if (this.#plan.order === "post") this.#counts.dirs++;
-    this.#emit(dir.entry, dir.parent!);
+    this.#emit(frame.job.dir.entry, frame.parent!);
     return "pop";
   }
 
-  /** Waits for `dir`, unless the order lets the walk turn to another directory meanwhile. */
-  #wait(dir: Directory): Step {
+  /** Waits for `frame`, unless the order lets the walk turn to another directory meanwhile. */
+  #wait(frame: Frame): Step {
+    const { io } = this;
     const stack = this.#stack;
-    const aside = this.#aside;
-    const idle = dir === this.#origin;
-    if (!idle && (this.#plan.order !== "any" || stack.length + aside.size > MAX_UNFINISHED)) {
-      this.io.want(dir);
-      return "wait";
-    }
+    const parked = this.#parked;
+    const idle = frame.depth < 0;
     if (!idle) {
-      dir.aside = true;
-      aside.add(stack.pop()!);
+      const turns = this.#plan.order === "any" && stack.length + parked.size <= MAX_UNFINISHED;
+      if (!turns) return io.want(frame.job), "wait";
+      io.park(frame.job);
+      parked.set(frame.job, stack.pop()!);
     }
-    for (let other; (other = this.io.arrivals.pop()) !== undefined;) {
-      if (!aside.delete(other)) continue;
-      other.aside = false;
-      stack.push(other);
+    for (let job; (job = io.arrival()) !== undefined;) {
+      if (!parked.has(job)) continue;
+      stack.push(parked.get(job)!);
+      parked.delete(job);
       return "none";
     }
-    if (!idle) return "none";
-    this.io.want(aside.values().next().value!);
-    return "wait";
+    return idle ? (io.want(parked.keys().next().value!), "wait") : "none";
   }
 
   #cut(): void {
     const target = (this.#skipped ?? this.#ignored)!;
     this.#skipped = this.#ignored = undefined;
-    for (const dir of [...this.#stack, ...this.#aside]) {
-      if (!dir.within(target)) continue;
-      this.io.drop(dir);
-      this.#aside.delete(dir);
+    for (const frame of [...this.#stack, ...this.#parked.values()]) {
+      if (frame.within(target)) this.#drop(frame);
     }
+  }
+
+  #drop(frame: Frame): void {
+    frame.done = true;
+    frame.at = frame.end;
+    frame.ready = undefined;
+    this.#parked.delete(frame.job);
+    if (frame.job !== this.io.origin) this.io.drop(frame.job);
   }
 }

@@ -39,18 +39,18 @@ export class Frontier<Goal> {
   /** The frontier below a name that only the globstars match, which is most names. */
   #usual: Frontier<Goal> | undefined = undefined;
 
+  /** Whether the frontier is the same in every directory below. */
+  readonly #settled: boolean;
+
   constructor(segments: Iterable<Segment<Goal>>) {
     const all = new Set(segments);
     for (const segment of all) {
       if (segment.globstar) all.add(segment.next!);
       (segment.globstar ? this.globstars : segment.next ? this.#inner : this.finals).push(segment);
     }
-  }
-
-  /** Whether the frontier is the same in every directory below. */
-  get settled(): boolean {
-    return this.#inner.length === 0 && this.finals.length === this.globstars.length &&
-      this.globstars.every(({ test }) => test === anyName);
+    this.#settled = this.#inner.length === 0 &&
+      this.globstars.every(({ test }) => test === anyName) &&
+      this.finals.length === new Set(this.globstars.map(({ next }) => next)).size;
   }
 
   /** Whether some pattern that `wanted` accepts can still match here or below. */
@@ -61,6 +61,7 @@ export class Frontier<Goal> {
 
   /** The frontier inside the subdirectory `name`. */
   below(name: string): Frontier<Goal> {
+    if (this.#settled) return this;
     const staying = this.globstars.filter((segment) => segment.test(name));
     const advanced = this.#inner.filter((segment) => segment.test(name));
     if (advanced.length > 0 || staying.length < this.globstars.length) {

@@ -1,10 +1,10 @@
-import { checkOptions } from "../check_options.ts";
+import { checkOptions } from "../drivers/check_options.ts";
 import type { Work } from "../core/call.ts";
 import type { Scope, Visit } from "../core/filters.ts";
-import type { Entry } from "../entry.ts";
+import type { EntryType } from "../fs_adapter.ts";
 import type { TreeRule } from "../rule.ts";
 import { byteString, IgnoreRules } from "./ignore_file.ts";
-import { ancestorsOf, excludeFileOf, permitted, readSmallFile } from "./repository.ts";
+import { ancestorsOf, excludeFileOf, readSmallFile } from "./repository.ts";
 
 /** The options of {@linkcode gitignore}. */
 export interface GitignoreOptions {
@@ -37,31 +37,35 @@ export function gitignore(options?: GitignoreOptions): TreeRule {
 
 class GitScope implements Scope {
   readonly needs = { methods: ["readFile"], feature: "gitignore()" } as const;
+  readonly triggers: readonly string[];
   readonly #fileNames: readonly string[];
   /** From the weakest file to the strongest; `"all"` inside a directory that is ignored. */
   readonly #rules: readonly IgnoreRules[] | "all";
 
   constructor(fileNames: readonly string[], rules: readonly IgnoreRules[] | "all") {
+    this.triggers = [".git", ...fileNames];
     this.#fileNames = fileNames;
     this.#rules = rules;
   }
 
-  matches({ name, type, depth }: Entry): boolean {
-    return depth > 0 && this.#ignores(name, type === "dir");
+  matches(name: string, type: EntryType): boolean {
+    return this.#ignores(name, type === "dir");
   }
 
-  *enter(visit: Visit): Work<Scope> {
-    const { entry, prefix } = visit;
-    const isRoot = entry.depth === 0;
-    let scope = isRoot ? this : this.#below(entry.name);
-    if (scope.#rules === "all") return scope;
+  *load(visit: Visit): Work<Scope> {
+    const { depth, prefix } = visit.dir;
+    const isRoot = depth === 0;
+    if (this.#rules === "all") return this;
 
     // The rules of one repository stop at the top of another.
     const exclude = visit.mayHold(".git")
       ? yield* excludeFileOf(visit, prefix, !isRoot)
       : undefined;
-    if (exclude !== undefined) scope = yield* this.#atTop(visit, exclude);
-    else if (isRoot) scope = yield* this.#inherited(visit);
+    const scope = exclude !== undefined
+      ? yield* this.#atTop(visit, exclude)
+      : isRoot
+      ? yield* this.#inherited(visit)
+      : this;
     return yield* scope.#withFiles(visit, prefix, this.#fileNames.filter(visit.mayHold));
   }
 
@@ -76,7 +80,7 @@ class GitScope implements Scope {
     return false;
   }
 
-  #below(name: string): GitScope {
+  inside(name: string): GitScope {
     const rules = this.#rules;
     if (rules === "all" || this.#ignores(name, true)) return new GitScope(this.#fileNames, "all");
     const bytes = byteString(name);
@@ -94,7 +98,7 @@ class GitScope implements Scope {
       if (exclude === undefined) continue;
       let scope = yield* this.#atTop(visit, exclude);
       for (const { prefix, child } of ancestors.slice(0, index + 1).reverse()) {
-        scope = (yield* scope.#withFiles(visit, prefix, this.#fileNames)).#below(child);
+        scope = (yield* scope.#withFiles(visit, prefix, this.#fileNames)).inside(child);
       }
       return scope;
     }
@@ -103,7 +107,7 @@ class GitScope implements Scope {
 
   #atTop(visit: Visit, exclude: string): Work<GitScope> {
     const fresh = new GitScope(this.#fileNames, []);
-    return fresh.#withFiles(visit, "", permitted(visit, exclude) ? [exclude] : []);
+    return fresh.#withFiles(visit, "", visit.canRead(exclude) ? [exclude] : []);
   }
 
   *#withFiles(visit: Visit, prefix: string, names: readonly string[]): Work<GitScope> {

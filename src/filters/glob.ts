@@ -1,9 +1,9 @@
 // @ts-types="@types/picomatch"
 import picomatch from "picomatch";
-import { BOOLEAN, checkOptions } from "../check_options.ts";
+import { BOOLEAN, checkOptions } from "../drivers/check_options.ts";
 import { show } from "../core/errors.ts";
 import type { Scope } from "../core/filters.ts";
-import type { Entry } from "../entry.ts";
+import type { EntryType } from "../fs_adapter.ts";
 import type { TreeRule } from "../rule.ts";
 import { expandBraces } from "./braces.ts";
 import { anyName, chain, Frontier, type Segment } from "./frontier.ts";
@@ -52,35 +52,39 @@ export function glob(patterns: string | readonly string[], options?: GlobOptions
   const segments = [patterns].flat().flatMap(compile);
   const onlyNegated = segments.length > 0 && segments.every(({ goal }) => goal.negated);
   if (onlyNegated) segments.push(...compile("**"));
-  return { "~scope": scopeAt(new Frontier(segments)) };
+  return { "~scope": new GlobScope(new Frontier(segments)) };
 }
 
-function scopeAt(frontier: Frontier<Goal>): Scope {
-  const matches = ({ name, type, depth }: Entry): boolean => {
-    if (depth === 0) return false;
+class GlobScope implements Scope {
+  readonly barren: boolean;
+  readonly narrows: boolean;
+  readonly #frontier: Frontier<Goal>;
+  /** The scope inside the last subdirectory, which the next is likely to share. */
+  #last: GlobScope = this;
+
+  constructor(frontier: Frontier<Goal>) {
+    this.#frontier = frontier;
+    this.barren = !isOpen(frontier);
+    this.narrows = frontier.leadsTo(({ negated, takesAll }) => negated && takesAll) ||
+      !frontier.globstars.some(({ goal, test }) => !goal.negated && test === anyName);
+  }
+
+  matches(name: string, type: EntryType): boolean {
+    const { finals } = this.#frontier;
     let matched = false;
-    for (const { goal, test } of frontier.finals) {
+    for (let i = 0; i < finals.length; i++) {
+      const { goal, test } = finals[i];
       if ((matched && !goal.negated) || (goal.dirOnly && type !== "dir") || !test(name)) continue;
       if (goal.negated) return false;
       matched = true;
     }
     return matched;
-  };
-  // Below a pattern's last directory every directory is alike, and entering one costs nothing.
-  if (frontier.settled && isOpen(frontier)) return { matches };
+  }
 
-  const inside = (dir: Entry): Frontier<Goal> =>
-    dir.depth === 0 ? frontier : frontier.below(dir.name);
-  const scope: Scope = {
-    matches,
-    reaches: (dir) => isOpen(inside(dir)),
-    // deno-lint-ignore require-yield -- it needs no I/O
-    *enter({ entry }) {
-      const inner = inside(entry);
-      return inner === frontier ? scope : scopeAt(inner);
-    },
-  };
-  return scope;
+  inside(name: string): GlobScope {
+    const inner = this.#frontier.below(name);
+    return inner === this.#last.#frontier ? this.#last : this.#last = new GlobScope(inner);
+  }
 }
 
 /** Whether anything can still match at or below `frontier`. */

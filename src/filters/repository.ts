@@ -1,10 +1,10 @@
 /** Finds a repository's files through the adapter, and never asks for what a sandbox forbids. */
 
-import { ask, type Work } from "../core/call.ts";
+import type { Work } from "../core/call.ts";
 import { isGone, PosixError } from "../core/errors.ts";
 import type { Visit } from "../core/filters.ts";
 import { bytesToPath } from "../core/names.ts";
-import { offers } from "../core/plan.ts";
+import { statAll, unwrap } from "../core/reader.ts";
 import type { Stat } from "../fs_adapter.ts";
 
 const MAX_FILE_BYTES = 8 * 1024 * 1024;
@@ -23,9 +23,11 @@ export interface Ancestor {
  */
 export function* readSmallFile(path: string, follow: boolean): Work<Uint8Array | undefined> {
   try {
-    const { type, size } = yield* ask<Stat>("stat", path, follow);
+    const { type, size } = yield* statOf(path, follow);
     if (type !== "file") return undefined;
-    const bytes = size > MAX_FILE_BYTES ? undefined : yield* ask<Uint8Array>("readFile", path);
+    const bytes = size > MAX_FILE_BYTES
+      ? undefined
+      : unwrap<Uint8Array>(yield { op: "readFile", path });
     if (bytes !== undefined && bytes.length <= MAX_FILE_BYTES) return bytes;
   } catch (error) {
     if (isGone(error)) return undefined;
@@ -34,13 +36,13 @@ export function* readSmallFile(path: string, follow: boolean): Work<Uint8Array |
   throw new PosixError("EFBIG", "it is larger than the limit of 8 MiB");
 }
 
-export function permitted({ plan }: Visit, path: string): boolean {
-  return plan.fs.canRead?.(path) ?? true;
+function* statOf(path: string, follow: boolean): Work<Stat> {
+  return unwrap<Stat>((yield* statAll([path], follow))[0]);
 }
 
 function* typeAt(visit: Visit, path: string): Work<Stat["type"] | undefined> {
   try {
-    return permitted(visit, path) ? (yield* ask<Stat>("stat", path, true)).type : undefined;
+    return visit.canRead(path) ? (yield* statOf(path, true)).type : undefined;
   } catch {
     return undefined; // Git, too, takes a `.git` that it cannot look at for no repository.
   }
@@ -77,23 +79,23 @@ export function* excludeFileOf(
 
 /** The directories above the root, nearest first, as far as they may be read. */
 export function* ancestorsOf(visit: Visit): Work<Ancestor[]> {
-  const { plan, entry } = visit;
-  const separators = plan.fs.separator === "\\" ? /[\\/]/ : /\//;
-  const absolute = /^([\\/]|[a-z]:)/i.test(entry.path);
-  let path = entry.path;
+  const { paths, dir } = visit;
+  const separators = paths.windows ? /[\\/]/ : /\//;
+  const absolute = /^([\\/]|[a-z]:)/i.test(dir.path);
+  let path = dir.path;
   // Deno resolves a relative path only for a program that may read the working directory.
-  if (offers(plan, "realPath") && (absolute || permitted(visit, "."))) {
+  if (visit.offers("realPath") && (absolute || visit.canRead("."))) {
     try {
-      path = yield* ask<string>("realPath", path);
+      path = unwrap<string>(yield { op: "realPath", path });
     } catch {
       // The path as given still names some of them.
     }
   }
   const names = path.split(separators).filter((name, index) => name !== "" || index === 0);
   const ancestors: Ancestor[] = [];
-  for (let child; plan.paths.isName(child = names.pop()) && child !== ".git";) {
+  for (let child; paths.isName(child = names.pop()) && child !== ".git";) {
     const prefix = names.map((name) => name + "/").join("");
-    if (!permitted(visit, prefix || ".")) break;
+    if (!visit.canRead(prefix || ".")) break;
     ancestors.push({ prefix, child });
   }
   return ancestors;

@@ -1,4 +1,4 @@
-import { checkOptions } from "../check_options.ts";
+import { checkOptions } from "../drivers/check_options.ts";
 import { show } from "../core/errors.ts";
 import { Paths } from "../core/paths.ts";
 import type { FsAdapter } from "../fs_adapter.ts";

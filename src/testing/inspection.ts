@@ -1,6 +1,6 @@
 import type { Method } from "../core/call.ts";
 import { show } from "../core/errors.ts";
-import { ENTRY_TYPES, isDirEntry } from "../core/listing.ts";
+import { ENTRY_TYPES, isDirEntry } from "../adapters/readers/listing.ts";
 import type { Paths } from "../core/paths.ts";
 import type { DirEntry, EntryType, FsAdapter, Stat } from "../fs_adapter.ts";
 import { Breach, Probe } from "./probe.ts";

@@ -1,4 +1,5 @@
-import { type Method, sourceOf } from "../core/call.ts";
+import { streamFrom } from "../adapters/readers/listing.ts";
+import type { Method } from "../core/call.ts";
 import { show } from "../core/errors.ts";
 import type { DirEntry, FsAdapter } from "../fs_adapter.ts";
 
@@ -32,7 +33,7 @@ export class Probe {
   async result(): Promise<unknown> {
     const value = await this.#answer();
     if (!this.#lists || Array.isArray(value)) return value;
-    const source = sourceOf(value, this.#sync);
+    const source = streamFrom(value, this.#sync)?.source;
     if (source === undefined) throw new Breach(`gave ${show(value)}, not an array or a stream`);
     const entries: DirEntry[] = [];
     for (let batches = 0; batches < MAX_BATCHES; batches++) {
@@ -50,7 +51,7 @@ export class Probe {
 
   /** Checks that a streamed listing can be closed after `pulls` batches. */
   async closeEarly(pulls: number): Promise<void> {
-    const source = sourceOf(await this.#answer(), this.#sync);
+    const source = streamFrom(await this.#answer(), this.#sync)?.source;
     if (source === undefined) return;
     if (pulls > 0 && (await inTime(source.next())).done) return;
     if (!source.return) throw new Breach("gave a stream with no return(), so it cannot be closed");

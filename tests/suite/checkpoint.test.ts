@@ -5,7 +5,7 @@ import { DirWalker, walk, walkSync } from "../../mod.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { encode } from "../../src/core/position.ts";
 import { gitignore, glob } from "../../src/filters/mod.ts";
-import { makePlan } from "../../src/make_plan.ts";
+import { makePlan } from "../../src/drivers/make_plan.ts";
 import { lines, PINNED, program, ROOT, run, RUNTIME, test } from "../support/runtime.ts";
 import { link, many, trees, withTree } from "../support/trees.ts";
 import { describe, eventsOf, pathsOf, recording, TYPES } from "../support/walks.ts";

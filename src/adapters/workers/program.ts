@@ -1,66 +1,58 @@
-/**
- * What runs inside a worker. The program is the text of these functions, so it needs no file, no
- * permission and no bundler setting. Each must therefore stand alone: it takes what it needs as
- * arguments, and declares inner functions only as methods, which no bundler wraps in a helper.
- */
+/** What runs inside a worker, under the rules in protocol.ts. */
 
-import { ENTRY_TYPES } from "../../core/listing.ts";
-import type { Stat } from "../../fs_adapter.ts";
-import { packStat, STAT_WIDTH } from "../shared/packed.ts";
+import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
+import { portableScout } from "./portable_scout.ts";
+import { BROKEN, IDLE, makeRows, type Message, READY, REFUSED } from "./protocol.ts";
+import { type Request, ROW, type Scout } from "./protocol.ts";
 
-export type Op = "list" | "read" | "lstat" | "stat";
-
-/**
- * A batch of calls of one kind: the {@linkcode Op} and its paths, or for `read` descriptors, joined
- * by NUL. One string crosses between threads far faster than an array does.
- */
-export type Request = string;
-
-/**
- * One result for each call: packed stats, or the texts that {@linkcode Calls} gave, joined by NUL.
- * A call that threw gives a stat of NaNs, or {@linkcode FAILED}.
- */
-export type Reply = string | Float64Array;
-
-export const FAILED = "!";
-
-/** What `list` gives for a directory that should be streamed, and `read` at the end. */
-export const NOTHING = "null";
-
-/** A runtime's synchronous calls. They may throw: the plain call is then made, and reports why. */
-export interface Calls {
-  stat(path: string, follow: boolean): Stat;
-  /** A packed listing, or `null` for a directory that should be streamed instead. */
-  list?(path: string): string | null;
-  read?(fd: number): string | null | number;
-}
+/** A worker that has had no work for one whole such period says so, and is stopped. */
+const IDLE_MS = 240;
 
 interface Port {
-  postMessage(message: Reply | null): void;
+  postMessage(message: Message, transfer?: unknown[]): void;
   addEventListener(type: "message", listener: (event: { data: Request }) => void): void;
 }
 
+/** Stands alone. `makers` has a function that makes the scout for each kind of access. */
 function serve(
   port: Port,
-  calls: Calls,
-  pack: typeof packStat,
-  types: readonly string[],
-  width: number,
+  makers: Record<string, () => Scout | undefined>,
+  [ready, idle, refused]: Message[],
+  idleMs: number,
 ): void {
+  const scouts: Record<string, Scout | undefined> = {};
+  let verified = "";
+  let worked = true;
   port.addEventListener("message", ({ data }) => {
-    const [op, ...targets] = data.split("\0");
-    const stats = op.endsWith("stat") && new Float64Array(targets.length * width).fill(NaN);
-    const texts = targets.map((target, i) => {
-      try {
-        if (stats) return pack(calls.stat(target, op === "stat"), types, stats, i * width);
-        return `${op === "read" ? calls.read!(+target) : calls.list!(target)}`;
-      } catch {
-        return "!";
+    const [op, access, root, identity, flag, quota, ...targets] = data.split("\0");
+    try {
+      const scout = (scouts[access] ??= makers[access]())!;
+      if (op === "read") return port.postMessage(scout.read!(+quota));
+      const claim = access + identity + root;
+      if (claim !== verified && scout.identify(root) !== identity) return port.postMessage(refused);
+      verified = claim;
+      let text = "";
+      if (op === "stat") { for (const path of targets) scout.stat(path, flag === "1"); }
+      else {
+        const paths = targets.filter((_, i) => i % 2 === 1);
+        text = scout.list(paths, paths.map((_, i) => +targets[2 * i]), +quota, flag === "1");
+        if (flag !== "1") return port.postMessage(text);
       }
-    });
-    port.postMessage(stats || texts.join("\0"));
+      const rows = scout.rows.take();
+      port.postMessage([text, rows], [rows.buffer]);
+    } catch {
+      scouts[access] = undefined;
+      port.postMessage(refused);
+    } finally {
+      worked = true;
+    }
   });
-  port.postMessage(null);
+  // The clock is the worker's, because a test may have faked the program's.
+  setInterval(() => {
+    if (!worked) port.postMessage(idle);
+    worked = false;
+  }, idleMs);
+  port.postMessage(ready);
 }
 
 /** The source text of a call of `fn`, whose arguments are source text too. */
@@ -68,7 +60,22 @@ export function callText(fn: (...args: never[]) => unknown, ...args: unknown[]):
   return `(${fn})(${args.join(",")})`;
 }
 
-/** A worker's whole program, from the text of its port and of its {@linkcode Calls}. */
-export function programText(port: string, calls: string): string {
-  return callText(serve, port, calls, packStat, JSON.stringify(ENTRY_TYPES), STAT_WIDTH);
+/** The text that makes a scout's rows. */
+export function rowsText(): string {
+  return callText(makeRows, ROW);
+}
+
+/** The text of a scout over `calls`, which is the text of a runtime's blocking calls. */
+export function portableText(calls: string, windows: boolean): string {
+  return callText(portableScout, calls, rowsText(), windows, HUGE_DIRECTORY_BYTES);
+}
+
+/**
+ * A worker's whole program, from the text of its port and of its scouts. A tool that has rewritten
+ * the functions, as for coverage, makes it fail at once, and that must pass quietly.
+ */
+export function programText(port: string, portable: string, libc = "undefined"): string {
+  const makers = `{portable:()=>${portable},libc:()=>${libc}}`;
+  const start = callText(serve, port, makers, `[${[READY, IDLE, REFUSED]}]`, IDLE_MS);
+  return `try{${start}}catch{${port}.postMessage(${BROKEN})}`;
 }

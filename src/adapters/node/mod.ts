@@ -4,16 +4,12 @@
  * @module
  */
 
-import { show } from "../core/errors.ts";
-import type { FsAdapter } from "../fs_adapter.ts";
-import { builtin } from "./shared/builtin.ts";
-import { nodeCalls } from "./shared/node_calls.ts";
-import { fromStats, typeOf } from "./shared/node_values.ts";
-import { nodeWorkerCalls } from "./workers/calls.ts";
-import { offload } from "./workers/offload.ts";
-import { Pool } from "./workers/pool.ts";
-import { callText } from "./workers/program.ts";
-import { nodeThreads } from "./workers/spawn.ts";
+import { show } from "../../core/errors.ts";
+import type { FsAdapter } from "../../fs_adapter.ts";
+import { builtin } from "../builtin.ts";
+import { nodeCalls } from "../node_fs/calls.ts";
+import { WINDOWS } from "../node_fs/values.ts";
+import { makeNodeAdapter } from "./adapter.ts";
 
 /**
  * An object shaped like `node:fs` or `node:fs/promises`. Its `opendir`, `readFile`, `realpath` and
@@ -48,13 +44,6 @@ export function nodeAdapter(fs?: NodeFs): FsAdapter {
   }
   // Windows takes `/` too, and an in-memory `fs` may take nothing else; but `\` must be known as a
   // separator there, or a name that holds one could leave the root.
-  const separator = globalThis.process?.platform === "win32" ? "\\" : "/";
-  const plain: FsAdapter = { ...nodeCalls(target, true), separator };
-  if (fs !== undefined || "Deno" in globalThis) return plain;
-
-  plain.canRead = (path) => process.permission?.has("fs.read", path) ?? true;
-  // Node's thread pool lists as fast as workers would, but a stat before every listing would cost
-  // half as much time again, so only a walk's first directories get one.
-  const pool = new Pool(nodeThreads(() => callText(nodeWorkerCalls, fromStats, typeOf)));
-  return offload(plain, pool, { threshold: 2048, probes: 64 });
+  const plain: FsAdapter = { ...nodeCalls(target, true), separator: WINDOWS ? "\\" : "/" };
+  return fs !== undefined || "Deno" in globalThis ? plain : makeNodeAdapter(target, plain);
 }

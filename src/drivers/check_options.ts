@@ -1,5 +1,5 @@
-import { show } from "./core/errors.ts";
-import type { FsAdapter } from "./fs_adapter.ts";
+import { show } from "../core/errors.ts";
+import type { FsAdapter } from "../fs_adapter.ts";
 
 /** What an option must be, in words and as a test. */
 export type Expectation = readonly [words: string, test: (value: unknown) => boolean];

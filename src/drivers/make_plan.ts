@@ -1,13 +1,14 @@
 /** Checks a caller's root and options, and fills in the defaults. */
 
-import { defaultAdapter } from "./adapters/detect.ts";
-import { show } from "./core/errors.ts";
-import { Filters, type Scope } from "./core/filters.ts";
-import { Paths } from "./core/paths.ts";
-import { need, type Plan } from "./core/plan.ts";
+import { defaultAdapter } from "../adapters/detect.ts";
+import { readerFor } from "../adapters/readers/choose.ts";
+import { show } from "../core/errors.ts";
+import { Filters, type Scope } from "../core/filters.ts";
+import { Paths } from "../core/paths.ts";
+import { need, type Plan, type Settings } from "../core/plan.ts";
 import { ADAPTER, BOOLEAN, checkOptions, type Expectation } from "./check_options.ts";
-import type { WalkOptions } from "./options.ts";
-import type { Rule } from "./rule.ts";
+import type { WalkOptions } from "../options.ts";
+import type { Rule } from "../rule.ts";
 
 const DEPTH: Expectation = [
   "an integer of 0 or more",
@@ -58,7 +59,7 @@ export function makePlan(
   const fs = options.fs ?? defaultAdapter();
   const readAhead = !sync && (options.readAhead ?? !events);
   const { sort = false, order = "pre", include, exclude = [] } = options;
-  const plan: Plan = {
+  const settings: Settings = {
     fs,
     sync,
     paths: new Paths(root, fs.separator, "Cannot walk"),
@@ -68,6 +69,7 @@ export function makePlan(
     maxDepth: options.maxDepth ?? Infinity,
     minDepth: options.minDepth ?? 0,
     filters: new Filters(include && scopesOf(include), scopesOf(exclude)),
+    types: undefined,
     sort,
     // Leaving depth-first order gains nothing without read-ahead, and would undo a sort.
     order: order === "any" && (sort || !readAhead) ? "pre" : order,
@@ -75,6 +77,7 @@ export function makePlan(
     sameFileSystem: options.sameFileSystem ?? false,
     resumeFrom: options.resumeFrom,
   };
+  const plan: Plan = { ...settings, reader: readerFor(settings) };
   need(plan, "readDir", frontEnd);
   need(plan, "stat", frontEnd);
   for (const { needs } of plan.filters.scopes) {
@@ -85,6 +88,8 @@ export function makePlan(
 
 function scopesOf(rules: Rule | readonly Rule[]): Scope[] {
   return [rules].flat().map((rule): Scope =>
-    typeof rule === "function" ? { matches: (entry) => rule(entry) } : rule["~scope"] as Scope
+    typeof rule === "function"
+      ? { predicate: true, matches: (_name, _type, entry) => rule(entry!) }
+      : rule["~scope"] as Scope
   );
 }

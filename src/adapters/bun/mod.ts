@@ -4,12 +4,13 @@
  * @module
  */
 
-import type { FsAdapter } from "../fs_adapter.ts";
-import { bunCalls } from "./shared/bun_calls.ts";
-import { libcCandidates } from "./shared/getdents.ts";
+import type { FsAdapter } from "../../fs_adapter.ts";
+import { requireVersion } from "../builtin.ts";
+import { linuxSystem } from "../libc/libc.ts";
+import { makeBunAdapter } from "./adapter.ts";
 
 /**
- * Makes the adapter that is the default on Bun. On Linux it streams through `bun:ffi` and libc;
+ * Makes the adapter that is the default on Bun. On Linux it lists and streams through `bun:ffi` and libc;
  * elsewhere, or if that does not load, every listing is read whole.
  *
  * @example
@@ -22,5 +23,7 @@ import { libcCandidates } from "./shared/getdents.ts";
  */
 export function bunAdapter(): FsAdapter {
   if (!("Bun" in globalThis)) throw new TypeError("Cannot use bunAdapter(): this is not Bun");
-  return bunCalls(libcCandidates());
+  requireVersion("Bun", process.versions.bun!, "1.2.6");
+  const linux = process.platform === "linux";
+  return makeBunAdapter(linux ? linuxSystem(process.arch === "arm64") : undefined);
 }

@@ -1,10 +1,10 @@
-import type { Checkpoint } from "./checkpoint.ts";
-import { unhandled } from "./core/errors.ts";
-import type { Plan } from "./core/plan.ts";
-import { type Step, Traversal } from "./core/traversal.ts";
-import type { Progress } from "./entry.ts";
-import type { WalkOptions } from "./options.ts";
-import type { WalkControls } from "./walk_controls.ts";
+import type { Checkpoint } from "../checkpoint.ts";
+import { unhandled } from "../core/errors.ts";
+import type { Plan } from "../core/plan.ts";
+import type { Step, Traversal } from "../core/traversal.ts";
+import type { Progress } from "../entry.ts";
+import type { WalkOptions } from "../options.ts";
+import type { WalkControls } from "../walk_controls.ts";
 
 /** What `walk` and `walkSync` share: the controls, and which steps give an entry. */
 export class Cursor implements WalkControls {
@@ -13,8 +13,12 @@ export class Cursor implements WalkControls {
   readonly #onError: WalkOptions["onError"];
   readonly #dirStep: Step;
 
-  constructor(plan: Plan, options: Pick<WalkOptions, "signal" | "onError"> | undefined) {
-    this.traversal = new Traversal(plan);
+  constructor(
+    traversal: Traversal,
+    plan: Plan,
+    options: Pick<WalkOptions, "signal" | "onError"> | undefined,
+  ) {
+    this.traversal = traversal;
     this.signal = options?.signal;
     this.#onError = options?.onError;
     this.#dirStep = plan.order === "post" ? "pop" : "dir";

@@ -1,7 +1,7 @@
 /** The plain adapter over a `node:fs`-like object: one call of it for each call of ours. */
 
 import type { Dir, Stats } from "node:fs";
-import { PosixError } from "../../core/errors.ts";
+import { codeOf, isStarved, PosixError } from "../../core/errors.ts";
 import type { DirEntry, FsAdapter, Listing, ListingSync } from "../../fs_adapter.ts";
 import {
   failedOnAnEntry,
@@ -12,9 +12,8 @@ import {
   nativePath,
   relist,
   textOf,
-  typeOf,
-} from "./node_values.ts";
-import { BATCH, streamOf, streamOfSync } from "./streams.ts";
+} from "./values.ts";
+import { BATCH, streamOf, streamOfSync } from "../streams.ts";
 
 type Fs = typeof import("node:fs");
 type Callback<T> = (error: unknown, value?: T) => void;
@@ -24,13 +23,20 @@ const TYPED = { withFileTypes: true } as const;
 const BYTES = { encoding: "buffer" } as const;
 // A stream cannot go back for a name that it decoded badly, so it reads bytes from the start.
 const STREAMED = { encoding: "buffer" as BufferEncoding, bufferSize: BATCH };
+// A read that fails takes the names in its buffer with it.
+const ONE_BY_ONE = { ...STREAMED, bufferSize: 1 };
+
+/** Whether `error` says that a directory could not be opened, so that it has given no name. */
+export function failedToOpen(error: unknown): boolean {
+  return /^E(ACCES|PERM|NOENT|NOTDIR|LOOP|NAMETOOLONG)$/.test(codeOf(error)) || isStarved(error);
+}
 
 /** Calls a method that takes a callback, or that ignores it and returns a promise. */
-function invoke<T>(fs: object, method: string, ...args: unknown[]): Promise<T> {
+export function invoke<T>(fs: object, method: string, ...args: unknown[]): Promise<T> {
   return new Promise((resolve, reject) => {
     const callback: Callback<T> = (error, value) => error ? reject(error) : resolve(value!);
     const result = (fs as Loose)[method](...args, callback);
-    if (result instanceof Promise) result.then(resolve, reject);
+    (result as Promise<T> | undefined)?.then?.(resolve, reject);
   });
 }
 
@@ -38,18 +44,29 @@ function invoke<T>(fs: object, method: string, ...args: unknown[]): Promise<T> {
 export function nodeCalls(fs: Fs, streams: boolean): FsAdapter {
   const has = (...methods: (keyof Fs)[]): boolean =>
     methods.every((method) => typeof fs[method] === "function");
-  const toStat = (stats: Stats) => fromStats(stats, typeOf(stats));
+  const opens = streams && has("opendir");
   const adapter: FsAdapter = {
     readDir: (path, options) =>
-      options?.stream && streams && has("opendir") ? stream(fs, path) : list(fs, path),
+      options?.stream && opens ? stream(fs, path) : list(fs, path).catch((error) => {
+        if (!opens || failedToOpen(error)) throw error;
+        return stream(fs, path, ONE_BY_ONE).catch(() => Promise.reject(error));
+      }),
     stat: (path, options) =>
-      invoke<Stats>(fs, options?.follow ? "stat" : "lstat", nativePath(path)).then(toStat),
+      invoke<Stats>(fs, options?.follow ? "stat" : "lstat", nativePath(path)).then(fromStats),
   };
   if (has("readdirSync", "statSync", "lstatSync")) {
-    adapter.readDirSync = (path, options) =>
-      options?.stream && streams && has("opendirSync") ? streamSync(fs, path) : listSync(fs, path);
+    const opens = streams && has("opendirSync");
+    adapter.readDirSync = (path, options) => {
+      if (options?.stream && opens) return streamSync(fs, path);
+      try {
+        return listSync(fs, path);
+      } catch (error) {
+        if (!opens || failedToOpen(error)) throw error;
+        return streamSync(fs, path, ONE_BY_ONE);
+      }
+    };
     adapter.statSync = (path, options) =>
-      toStat(options?.follow ? fs.statSync(nativePath(path)) : fs.lstatSync(nativePath(path)));
+      fromStats(options?.follow ? fs.statSync(nativePath(path)) : fs.lstatSync(nativePath(path)));
   }
   if (has("readFile")) adapter.readFile = (path) => invoke(fs, "readFile", nativePath(path));
   if (has("readFileSync")) adapter.readFileSync = (path) => fs.readFileSync(nativePath(path));
@@ -66,19 +83,15 @@ export function nodeCalls(fs: Fs, streams: boolean): FsAdapter {
   return adapter;
 }
 
-/** The hot path, so it makes one promise and no more. */
-function list(fs: Fs, path: string): Promise<DirEntry[]> {
-  return new Promise((resolve, reject) => {
-    const callback: Callback<Listed[]> = (error, listed) => {
-      if (error && !failedOnAnEntry(error)) return reject(error);
-      const entries = error ? [] : listed!.map(fromListed);
-      resolve(error || mayBeLossy(entries) ? listBytes(fs, path, entries) : entries);
-    };
-    const result: unknown = fs.readdir(nativePath(path), TYPED, callback);
-    if (result instanceof Promise) {
-      result.then((listed) => callback(null, listed)).catch(callback);
-    }
-  });
+async function list(fs: Fs, path: string): Promise<DirEntry[]> {
+  let entries: DirEntry[] = [];
+  try {
+    entries = (await invoke<Listed[]>(fs, "readdir", nativePath(path), TYPED)).map(fromListed);
+    if (!mayBeLossy(entries)) return entries;
+  } catch (error) {
+    if (!failedOnAnEntry(error)) throw error;
+  }
+  return await listBytes(fs, path, entries);
 }
 
 async function listBytes(fs: Fs, path: string, lossy: DirEntry[]): Promise<DirEntry[]> {
@@ -100,8 +113,8 @@ function listBytesSync(fs: Fs, path: string, lossy: DirEntry[]): DirEntry[] {
   return relist(fs.readdirSync(nativePath(path), BYTES), lossy);
 }
 
-async function stream(fs: Fs, path: string): Promise<Listing> {
-  const dir = await invoke<Dir>(fs, "opendir", nativePath(path), STREAMED);
+async function stream(fs: Fs, path: string, options = STREAMED): Promise<Listing> {
+  const dir = await invoke<Dir>(fs, "opendir", nativePath(path), options);
   const progress = new StreamProgress();
   const read = (): Promise<DirEntry[]> =>
     new Promise((resolve, reject) => {
@@ -123,8 +136,8 @@ async function stream(fs: Fs, path: string): Promise<Listing> {
   }, () => invoke(dir, "close"));
 }
 
-function streamSync(fs: Fs, path: string): ListingSync {
-  const dir = fs.opendirSync(nativePath(path), STREAMED);
+function streamSync(fs: Fs, path: string, options = STREAMED): ListingSync {
+  const dir = fs.opendirSync(nativePath(path), options);
   const progress = new StreamProgress();
   return streamOfSync(() => {
     if (progress.over) return undefined;

@@ -2,44 +2,16 @@
 
 import { codeOf, PosixError } from "../../core/errors.ts";
 import { hasStrayBytes } from "../../core/names.ts";
-import type { DirEntry, FsAdapter, Listing, Stat } from "../../fs_adapter.ts";
-import { streamOfEach } from "./streams.ts";
-
-interface DenoDirEntry {
-  name: string;
-  isFile: boolean;
-  isDirectory: boolean;
-  isSymlink: boolean;
-}
-
-type FileInfo =
-  & Record<"isFile" | "isDirectory" | "isSymlink", boolean>
-  & Record<"isFifo" | "isSocket" | "isBlockDevice" | "isCharDevice", boolean | null>
-  & Record<"mtime" | "atime" | "ctime" | "birthtime", Date | null>
-  & Record<"mode" | "uid" | "gid" | "nlink" | "ino" | "rdev" | "blksize" | "blocks", number | null>
-  & Record<"size" | "dev", number>;
-
-/** The part of the `Deno` namespace that is used, so that the npm build needs no Deno types. */
-export interface DenoApi {
-  build: { os: string };
-  permissions: { querySync(descriptor: { name: "read"; path: string }): { state: string } };
-  readDir(path: string): AsyncIterable<DenoDirEntry>;
-  readDirSync(path: string): Iterable<DenoDirEntry>;
-  stat(path: string): Promise<FileInfo>;
-  statSync(path: string): FileInfo;
-  lstat(path: string): Promise<FileInfo>;
-  lstatSync(path: string): FileInfo;
-  readFile(path: string): Promise<Uint8Array>;
-  readFileSync(path: string): Uint8Array;
-  realPath(path: string): Promise<string>;
-  realPathSync(path: string): string;
-}
+import type { DirEntry, FsAdapter, Listing, ListingSync, Stat } from "../../fs_adapter.ts";
+import { pathToBytes } from "../../path_to_bytes.ts";
+import type { Binding } from "../libc/binding.ts";
+import { sample, streamOfEach } from "../streams.ts";
+import type { DenoApi, DenoDirEntry, FileInfo } from "./api.ts";
 
 /** Each `Deno.readDir` holds a descriptor between calls, so only this many whole reads overlap. */
 const MAX_WHOLE_READS = 8;
 
-/** Workers run it from its text: it must stand alone. */
-export function fromFileInfo(info: FileInfo): Stat {
+function fromFileInfo(info: FileInfo): Stat {
   let type: Stat["type"] = "unknown";
   if (info.isFile) type = "file";
   else if (info.isDirectory) type = "dir";
@@ -67,7 +39,11 @@ export function fromFileInfo(info: FileInfo): Stat {
   };
 }
 
-export function denoCalls(deno: DenoApi): FsAdapter {
+/** `libcFor` gives libc where it may list a path. */
+export function denoCalls(
+  deno: DenoApi,
+  libcFor: (path: string) => Binding | undefined,
+): FsAdapter {
   const windows = deno.build.os === "windows";
   // Deno would pass U+FFFD for a stray byte, and so reach some other entry.
   const reachable = (path: string): string => {
@@ -95,11 +71,15 @@ export function denoCalls(deno: DenoApi): FsAdapter {
     readDir: (path, options) =>
       attempt<Listing>(
         path,
-        () => options?.stream ? stream(deno, path) : inTurn(() => list(deno, path)),
+        (path) =>
+          options?.stream
+            ? stream(deno, path)
+            : inTurn(async () => sample(await stream(deno, path))),
       ),
     stat: (path, options) =>
       attempt(path, options?.follow ? deno.stat : deno.lstat).then(fromFileInfo),
-    readDirSync: (path) => attemptSync(path, () => listSync(deno, path)),
+    readDirSync: (path, options) =>
+      attemptSync(path, (path) => listSync(deno, path, libcFor(path), options?.stream)),
     statSync: (path, options) =>
       fromFileInfo(attemptSync(path, options?.follow ? deno.statSync : deno.lstatSync)),
     readFile: (path) => attempt(path, deno.readFile),
@@ -136,6 +116,14 @@ class Converter {
     };
   }
 
+  /** An entry from libc, which has every byte, as Deno would have named it. */
+  restate(entry: DirEntry): DirEntry {
+    if (entry.name.isWellFormed() && !entry.name.includes("\ufffd")) return entry;
+    return this.#suspect(
+      new TextDecoder("utf-8", { ignoreBOM: true }).decode(pathToBytes(entry.name)),
+    );
+  }
+
   /**
    * U+FFFD may be the real character or a lost byte; the stat that `unknown` brings tells which.
    * Of several names that read the same at most one is real, so the rest are made unreachable.
@@ -147,20 +135,16 @@ class Converter {
   }
 }
 
-function listSync(deno: DenoApi, path: string): DirEntry[] {
+function listSync(deno: DenoApi, path: string, libc?: Binding, stream?: boolean): ListingSync {
   const converter = new Converter();
+  const exact = libc?.listSync(path, stream, (all) => all.map((one) => converter.restate(one)));
+  if (exact !== undefined) return exact;
   const entries: DirEntry[] = [];
   for (const entry of deno.readDirSync(path)) entries.push(converter.convert(entry));
   return entries;
 }
 
-async function list(deno: DenoApi, path: string): Promise<DirEntry[]> {
-  const entries: DirEntry[] = [];
-  for await (const batch of await stream(deno, path)) entries.push(...batch);
-  return entries;
-}
-
-function stream(deno: DenoApi, path: string): Promise<AsyncIterable<readonly DirEntry[]>> {
+function stream(deno: DenoApi, path: string): ReturnType<typeof streamOfEach> {
   const converter = new Converter();
   return streamOfEach(deno.readDir(path)[Symbol.asyncIterator](), (one) => converter.convert(one));
 }

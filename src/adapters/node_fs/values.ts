@@ -5,6 +5,8 @@ import { bytesToPath, hasStrayBytes } from "../../core/names.ts";
 import type { DirEntry, EntryType, Stat } from "../../fs_adapter.ts";
 import { pathToBytes } from "../../path_to_bytes.ts";
 
+export const WINDOWS: boolean = globalThis.process?.platform === "win32";
+
 /** A path as `node:fs` must be given it: bytes, if it is not UTF-8. */
 export function nativePath(path: string): string | Buffer {
   return hasStrayBytes(path) ? Buffer.from(pathToBytes(path)) : path;
@@ -15,8 +17,9 @@ export function textOf(name: string | Uint8Array): string {
   return typeof name === "string" ? name : bytesToPath(name);
 }
 
-/** The type of a `Dirent` or a `Stats`. Workers run it from its text: it must stand alone. */
-export function typeOf(value: Omit<Dirent, "name" | "parentPath">): EntryType {
+type Typed = Omit<Dirent, "name" | "parentPath">;
+
+function typeOf(value: Typed): EntryType {
   if (value.isFile()) return "file";
   if (value.isDirectory()) return "dir";
   if (value.isSymbolicLink()) return "symlink";
@@ -26,10 +29,15 @@ export function typeOf(value: Omit<Dirent, "name" | "parentPath">): EntryType {
   return value.isCharacterDevice?.() ? "char" : "unknown";
 }
 
-/** Workers run it from its text: it must stand alone. */
-export function fromStats(stats: Stats, type: EntryType): Stat {
+/** Windows lists every reparse point as a link, OneDrive's folders too. Only a stat tells. */
+export function listedType(dirent: Typed): EntryType {
+  const type = typeOf(dirent);
+  return WINDOWS && type === "symlink" ? "unknown" : type;
+}
+
+export function fromStats(stats: Stats): Stat {
   return {
-    type,
+    type: typeOf(stats),
     size: stats.size,
     mtimeMs: stats.mtimeMs,
     atimeMs: stats.atimeMs,
@@ -51,9 +59,9 @@ export function fromStats(stats: Stats, type: EntryType): Stat {
 export type Listed = Dirent<string | Buffer> | string | Uint8Array;
 
 export function fromListed(listed: Listed): DirEntry {
-  return typeof listed === "string" || listed instanceof Uint8Array
+  return typeof listed === "string" || ArrayBuffer.isView(listed)
     ? { name: textOf(listed), type: "unknown" }
-    : { name: textOf(listed.name), type: typeOf(listed) };
+    : { name: textOf(listed.name), type: listedType(listed) };
 }
 
 /** Whether decoding may have lost a byte of one of these names. */

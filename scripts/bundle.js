@@ -1,0 +1,78 @@
+// @ts-check
+// The npm build. Loading a module costs Node about a millisecond, so each entry is one file, over a
+// few parts that all entries share: there is one `WalkError`, and one default adapter.
+
+import { readdirSync, readFileSync } from "node:fs";
+import { join, posix, resolve, sep } from "node:path";
+import { build } from "esbuild";
+import { ROOT } from "./tools.js";
+
+/**
+ * Each shared part, by its file in the build, and the modules that it holds and exports.
+ * @type {Record<string, string[]>}
+ */
+export const PARTS = {
+  "shared/core.js": [
+    ...readdirSync(join(ROOT, "src/core")).map((name) => `src/core/${name}`),
+    ...["choose", "crowd", "listing", "plain_reader"].map((n) => `src/adapters/readers/${n}.ts`),
+    "src/drivers/check_options.ts",
+    "src/drivers/event_loop.ts",
+    "src/path_to_bytes.ts",
+    "src/walk_error.ts",
+  ],
+  "shared/detect.js": ["src/adapters/detect.ts"],
+  "mod.js": ["mod.ts"],
+  "src/filters/mod.js": ["src/filters/mod.ts"],
+};
+
+/**
+ * Writes the build to `directory`.
+ * @param {string} directory
+ * @returns {Promise<void>}
+ */
+export async function bundle(directory) {
+  /** @type {{ exports: Record<string, string> }} */
+  const { exports } = JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8"));
+  const entries = [...Object.values(exports), "./src/cli/bin.ts"].map((path) => path.slice(2));
+  const files = new Map(Object.entries(PARTS));
+  for (const entry of entries) files.set(entry.replace(/ts$/, "js"), [entry]);
+
+  await Promise.all([...files].map(([file, modules]) =>
+    build({
+      ...modules.length === 1 ? { entryPoints: [join(ROOT, modules[0])] } : {
+        stdin: {
+          contents: modules.map((path) => `export * from "./${path}";`).join("\n"),
+          resolveDir: ROOT,
+        },
+      },
+      absWorkingDir: ROOT,
+      outfile: join(directory, file),
+      bundle: true,
+      packages: "external",
+      platform: "neutral",
+      target: "es2022",
+      logLevel: "warning",
+      plugins: [sharing(file)],
+    })
+  ));
+}
+
+/**
+ * Makes `file` import the modules of other parts from those parts.
+ * @param {string} file
+ * @returns {import("esbuild").Plugin}
+ */
+function sharing(file) {
+  return {
+    name: "sharing",
+    setup(build) {
+      build.onResolve({ filter: /^\./ }, ({ path, resolveDir }) => {
+        const module = resolve(resolveDir, path).slice(ROOT.length).replaceAll(sep, "/");
+        const part = Object.keys(PARTS).find((name) => PARTS[name].includes(module));
+        if (part === undefined || part === file) return undefined;
+        const relative = posix.relative(posix.dirname(file), part);
+        return { path: relative.startsWith(".") ? relative : `./${relative}`, external: true };
+      });
+    },
+  };
+}

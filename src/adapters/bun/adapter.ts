@@ -1,0 +1,106 @@
+/** Bun's calls: `node:fs`, with libc for runs and wherever a listing may have to stream. */
+
+import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
+import { PosixError } from "../../core/errors.ts";
+import type { DirEntry, FsAdapter, Listing } from "../../fs_adapter.ts";
+import { builtin } from "../builtin.ts";
+import { Binding, entriesRead } from "../libc/binding.ts";
+import type { System } from "../libc/libc.ts";
+import { nodeBlockingCalls } from "../node_fs/blocking.ts";
+import { failedToOpen, invoke, nodeCalls } from "../node_fs/calls.ts";
+import { nodeLister } from "../node_fs/lister.ts";
+import { nativePath, WINDOWS } from "../node_fs/values.ts";
+import { withReader } from "../readers/choose.ts";
+import { pinnedAt } from "../readers/pin.ts";
+import { RunReader, type Runtime } from "../readers/run_reader.ts";
+import { lazily, sample, streamOf } from "../streams.ts";
+import { Pool } from "../workers/pool.ts";
+import { callText, portableText, programText } from "../workers/program.ts";
+import type { Reply } from "../workers/protocol.ts";
+import { webThreads } from "../workers/threads.ts";
+import { bunFfi } from "./ffi.ts";
+
+type Fs = typeof import("node:fs");
+
+/** Where a directory's size grows with its names, by `statfs` type: ext4, XFS, Btrfs and tmpfs. */
+const TRUE_SIZES = [0xef53, 0x58465342, 0x9123683e, 0x01021994];
+
+/** The adapter for Bun. It uses libc on a `system` that has one. */
+export function makeBunAdapter(system: System | undefined): FsAdapter {
+  const fs = builtin("node:fs");
+  const libc = system && new Binding(bunFfi, system, false);
+  const program = (): string =>
+    programText("self", portableText(callText(nodeBlockingCalls), WINDOWS), libc?.scoutText);
+  const pool = new Pool(webThreads(program), [128, 256]);
+  const portable = nodeCalls(fs, false);
+  const runtime: Runtime = {
+    pool,
+    pin: () => pinnedAt(process.cwd(), WINDOWS),
+    rights: () => () => libc ? "libc" : "portable",
+    scout: () => libc!.scout,
+    lister: libc ? undefined : (sync) => nodeLister(fs, sync),
+  };
+  return withReader({
+    ...portable,
+    ...libc && listings(fs, portable, libc, pool, system.openFlags),
+    separator: WINDOWS ? "\\" : "/",
+    retain: () => pool.retain(),
+  }, (settings) => new RunReader(settings, runtime));
+}
+
+/** Listings that stream when they are huge, which Bun has no call for. */
+function listings(
+  fs: Fs,
+  portable: FsAdapter,
+  libc: Binding,
+  pool: Pool,
+  flags: number,
+): Pick<FsAdapter, "readDir" | "readDirSync"> {
+  /** A call through FFI blocks, so a worker makes it. Descriptors belong to the whole process. */
+  const stream = async (path: string): Promise<ReturnType<typeof streamOf>> => {
+    const fd = await invoke<number>(fs, "open", nativePath(path), flags);
+    const release = pool.retain();
+    let state: "new" | "begun" | "listed whole" = "new";
+    return streamOf(async () => {
+      if (state === "listed whole") return undefined;
+      const reply = await new Promise<Reply | undefined>((resolve) =>
+        pool.submit(`read\0libc\0\0\0\0${fd}`, resolve)
+      );
+      if (reply !== undefined) {
+        state = "begun";
+        return entriesRead(reply[0]);
+      }
+      if (state === "begun") throw new PosixError("EIO", "the worker that was reading it stopped");
+      state = "listed whole";
+      return await portable.readDir(path) as DirEntry[];
+    }, () => Promise.all([release(), new Promise((resolve) => fs.close(fd, resolve))]));
+  };
+
+  const trueSizes = new Map<unknown, Promise<boolean>>();
+  /** Where a size can be believed it spares a small walk the start of a worker. */
+  const list = async (path: string): Promise<Listing> => {
+    const { type, size, dev } = await portable.stat(path, { follow: true });
+    if (type === "dir" && size >= HUGE_DIRECTORY_BYTES) return lazily(() => stream(path));
+    if (!trueSizes.has(dev)) {
+      const kind = invoke<{ type: number }>(fs, "statfs", nativePath(path));
+      trueSizes.set(dev, kind.then(({ type }) => TRUE_SIZES.includes(type >>> 0), () => false));
+    }
+    try {
+      if (await trueSizes.get(dev)) return await portable.readDir(path);
+    } catch (error) {
+      // A stream gives the names that came before the failure.
+      if (failedToOpen(error)) throw error;
+    }
+    return await sample(await stream(path));
+  };
+
+  return {
+    readDir: (path, options) => options?.stream ? stream(path) : list(path),
+    readDirSync: (path, options) =>
+      // `node:fs` takes any name, and has the error if it is a real one.
+      libc.listSync(path, options?.stream, (all) =>
+        all, () =>
+        fs.openSync(nativePath(path), flags)) ??
+        portable.readDirSync!(path),
+  };
+}

@@ -1,0 +1,53 @@
+import type { Settings } from "../../core/plan.ts";
+import type { FsAdapter } from "../../fs_adapter.ts";
+import { Binding } from "../libc/binding.ts";
+import { linuxSystem } from "../libc/libc.ts";
+import { withReader } from "../readers/choose.ts";
+import { pinnedAt } from "../readers/pin.ts";
+import { type Access, RunReader, type Runtime } from "../readers/run_reader.ts";
+import { Pool } from "../workers/pool.ts";
+import { callText, portableText, programText } from "../workers/program.ts";
+import { webThreads } from "../workers/threads.ts";
+import type { DenoApi } from "./api.ts";
+import { confined, denoBlockingCalls, denoFfi, hasAllRights, isOrdinary } from "./blocking.ts";
+import { denoCalls } from "./calls.ts";
+
+/** The adapter for Deno. It uses libc only where that gives it no right that the program lacks. */
+export function makeDenoAdapter(deno: DenoApi): FsAdapter {
+  const windows = deno.build.os === "windows";
+  const libc = new Binding(denoFfi, linuxSystem(deno.build.arch === "aarch64"), true);
+  const unrestricted = (name: string): boolean => {
+    const { state, partial } = deno.permissions.querySync({ name });
+    return state === "granted" && !partial;
+  };
+  const hasLibc = (): boolean =>
+    deno.build.os === "linux" && unrestricted("ffi") && unrestricted("read");
+  const calls = denoCalls(
+    deno,
+    (path) => hasLibc() && (hasAllRights() || isOrdinary(path)) ? libc : undefined,
+  );
+  const program = (): string =>
+    programText(
+      "self",
+      portableText(callText(denoBlockingCalls), windows),
+      callText(confined, libc.scoutText, hasAllRights, isOrdinary),
+    );
+  const pool = new Pool(webThreads(program), [512, 2048]);
+
+  const rights = ({ followSymlinks }: Settings, root: string): () => Access => {
+    // A link could lead libc to where Deno asks for every permission.
+    const direct = hasLibc() && (!followSymlinks || hasAllRights());
+    if (direct) return () => unrestricted("read") ? "libc" : undefined;
+    return () => calls.canRead!(root) ? "portable" : undefined;
+  };
+  const runtime: Runtime = {
+    pool,
+    pin: () => pinnedAt(deno.cwd(), windows),
+    rights,
+    scout: () => confined(libc.scout, hasAllRights, isOrdinary),
+  };
+  return withReader(
+    { ...calls, retain: () => pool.retain() },
+    (settings) => new RunReader(settings, runtime),
+  );
+}

@@ -1,0 +1,74 @@
+import { bytesToPath } from "../../core/names.ts";
+import type { DirEntry, ListingSync } from "../../fs_adapter.ts";
+import { builtin } from "../builtin.ts";
+import { sampleSync, streamOfSync } from "../streams.ts";
+import { unpackEntries } from "../workers/packed.ts";
+import { callText, rowsText } from "../workers/program.ts";
+import { makeRows, ROW, type Scout } from "../workers/protocol.ts";
+import { type Ffi, type Libc, loadLibc, type System } from "./libc.ts";
+import { HUGE_LISTING_BYTES, libcScout } from "./scout.ts";
+
+/** One runtime's libc: on this thread, where it loads at its first use, and as text for a worker. */
+export class Binding {
+  readonly #makeFfi: () => Ffi;
+  readonly #system: System;
+  readonly #coarse: boolean;
+  #loaded: { libc: Libc | undefined; scout: Scout | undefined } | undefined = undefined;
+
+  /** `makeFfi` must stand alone. */
+  constructor(makeFfi: () => Ffi, system: System, coarse: boolean) {
+    this.#makeFfi = makeFfi;
+    this.#system = system;
+    this.#coarse = coarse;
+  }
+
+  get scout(): Scout | undefined {
+    return this.#load().scout;
+  }
+
+  get scoutText(): string {
+    const libc = callText(loadLibc, callText(this.#makeFfi), JSON.stringify(this.#system));
+    return callText(libcScout, libc, rowsText(), HUGE_LISTING_BYTES, this.#coarse);
+  }
+
+  /**
+   * Lists `path`, as a stream if it is huge or that is asked for, or gives `undefined` where libc
+   * cannot. `open` is the runtime's own call, for a path that libc fails at.
+   */
+  listSync(
+    path: string,
+    stream: boolean | undefined,
+    convert: (entries: DirEntry[]) => DirEntry[],
+    open: () => number = () => -1,
+  ): ListingSync | undefined {
+    const { libc } = this.#load();
+    if (libc === undefined) return undefined;
+    const length = path.isWellFormed() && !path.includes("\0") ? libc.setPath(path) : -1;
+    let fd = length < 0 ? -1 : libc.open(length);
+    if (fd < 0 && (fd = open()) < 0) return undefined;
+    const read = (): DirEntry[] | undefined => {
+      const entries = entriesRead(libc.read(fd));
+      return entries && convert(entries);
+    };
+    const listing = streamOfSync(read, () => libc.close(fd));
+    return stream ? listing : sampleSync(listing);
+  }
+
+  #load(): { libc: Libc | undefined; scout: Scout | undefined } {
+    if (this.#loaded !== undefined) return this.#loaded;
+    const libc = loadLibc(this.#makeFfi(), this.#system);
+    const scout = libcScout(libc, makeRows(ROW), HUGE_LISTING_BYTES, this.#coarse);
+    return this.#loaded = { libc, scout };
+  }
+}
+
+/** Turns a result of {@linkcode Libc.read} into a batch, the end, or an error. */
+export function entriesRead(text: string): DirEntry[] | undefined {
+  if (text === ".") return undefined;
+  if (text[0] === "-") {
+    const code = builtin("node:util").getSystemErrorName(+text);
+    throw Object.assign(new Error(`getdents64 failed with ${code}`), { code, errno: +text });
+  }
+  const ascii = !/[\x80-\xff]/.test(text);
+  return unpackEntries(ascii ? text : bytesToPath(Uint8Array.from(text, (c) => c.charCodeAt(0))));
+}

@@ -1,0 +1,62 @@
+import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
+import { compareNames } from "../../core/order.ts";
+import type { DirEntry, FsAdapter, Listing } from "../../fs_adapter.ts";
+import { nodeBlockingCalls } from "../node_fs/blocking.ts";
+import { nodeLister } from "../node_fs/lister.ts";
+import { WINDOWS } from "../node_fs/values.ts";
+import { withReader } from "../readers/choose.ts";
+import { pinnedAt } from "../readers/pin.ts";
+import { type ListOptions, LOOK } from "../readers/plain_reader.ts";
+import { PROBES, RunReader, type Runtime } from "../readers/run_reader.ts";
+import { lazily, sample, sampleSync } from "../streams.ts";
+import { Pool } from "../workers/pool.ts";
+import { callText, portableText, programText } from "../workers/program.ts";
+import { NODE_PORT, nodeThreads } from "./threads.ts";
+
+const STREAM = { stream: true };
+
+/** The adapter for Node's own `fs`, whose plain calls are `plain`. */
+export function makeNodeAdapter(fs: typeof import("node:fs"), plain: FsAdapter): FsAdapter {
+  const program = (): string =>
+    programText(NODE_PORT, portableText(callText(nodeBlockingCalls), WINDOWS));
+  const pool = new Pool(nodeThreads(program), [1024, 4096]);
+  const runtime: Runtime = {
+    pool,
+    pin: () => pinnedAt(process.cwd(), WINDOWS),
+    // A worker would not be bound by the permission model.
+    rights: () => () => process.permission ? undefined : "portable",
+    lister: (sync) => nodeLister(fs, sync),
+  };
+
+  // A stat before every listing would cost half as much time again, so only the first get one.
+  let probesLeft = PROBES;
+  const readDir = async (path: string, options?: ListOptions): Promise<Listing> => {
+    if (options?.[LOOK]) return inOrder(await sample(await plain.readDir(path, STREAM) as never));
+    if (options?.stream === undefined && probesLeft-- > 0) {
+      const { type, size } = await plain.stat(path, { follow: true });
+      if (type === "dir" && size >= HUGE_DIRECTORY_BYTES) {
+        return lazily(() => plain.readDir(path, STREAM));
+      }
+    }
+    return await plain.readDir(path, options);
+  };
+  return withReader({
+    ...plain,
+    readDir,
+    readDirSync: (path, options?: ListOptions) =>
+      options?.[LOOK]
+        ? inOrder(sampleSync(plain.readDirSync!(path, STREAM) as never))
+        : plain.readDirSync!(path, options),
+    canRead: (path) => process.permission?.has("fs.read", path) ?? true,
+    retain() {
+      probesLeft = PROBES;
+      return pool.retain();
+    },
+  }, (settings) => new RunReader(settings, runtime));
+}
+
+/** Gives a whole listing from `opendir` the order that it has from `readdir`. */
+function inOrder<T>(listing: T): T {
+  if (WINDOWS || !Array.isArray(listing)) return listing;
+  return listing.sort((a: DirEntry, b: DirEntry) => compareNames(a.name, b.name));
+}

@@ -1,0 +1,50 @@
+/**
+ * Descriptors belong to the process, so one walk can run out of them because of the others. Such a
+ * failure is held back here until they have moved on, and the walk then tries again.
+ */
+
+import { Failure } from "../../core/call.ts";
+import { isStarved } from "../../core/errors.ts";
+
+/** If no walk gets an answer for this long, those that wait are told of their failures. */
+const PATIENCE_MS = 1000;
+
+let allOut = 0;
+let allBack = 0;
+const waiting: ((crowded: boolean) => void)[] = [];
+let timer: ReturnType<typeof setTimeout> | undefined;
+
+/** One walk's part in the requests that may hold a descriptor. */
+export class Share {
+  #out = 0;
+  #back = 0;
+
+  /** Notes a request, and gives the ticket for {@linkcode settle}. */
+  enter(): number {
+    allOut++;
+    this.#out++;
+    return allBack - this.#back;
+  }
+
+  /** The request is back. Calls `done`, later if `outcome` is a failure that others caused. */
+  settle(ticket: number, outcome: unknown, done: (outcome: unknown) => void): void {
+    allOut--;
+    allBack++;
+    this.#out--;
+    this.#back++;
+    const starved = outcome instanceof Failure && isStarved(outcome.reason);
+    if (starved && (allOut > this.#out || allBack - this.#back > ticket)) {
+      waiting.push((crowded) => done(new Failure(outcome.reason, crowded)));
+    } else done(outcome);
+    if (waiting.length > 0) admit(!starved);
+  }
+}
+
+/** Lets one walk try again if a descriptor was `freed`, and as many as it takes to start a read. */
+function admit(freed: boolean): void {
+  if (freed) waiting.shift()!(true);
+  while (allOut === 0 && waiting.length > 0) waiting.shift()!(true);
+  clearTimeout(timer);
+  if (waiting.length === 0) return;
+  timer = setTimeout(() => waiting.splice(0).forEach((tell) => tell(false)), PATIENCE_MS);
+}

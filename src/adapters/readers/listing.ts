@@ -1,0 +1,80 @@
+/** What an adapter's `readDir` gave, checked and put in the core's terms. */
+
+import type { Batch } from "../../core/batch.ts";
+import { Stream } from "../../core/call.ts";
+import { PosixError, show } from "../../core/errors.ts";
+import type { Paths } from "../../core/paths.ts";
+import type { DirEntry, EntryType } from "../../fs_adapter.ts";
+
+/** Every {@linkcode EntryType}. */
+export const ENTRY_TYPES: readonly EntryType[] = [
+  "file",
+  "dir",
+  "symlink",
+  "fifo",
+  "socket",
+  "block",
+  "char",
+  "unknown",
+];
+
+/** An array of entries. With `paths`, it is from an adapter that may give anything. */
+export class EntryBatch implements Batch {
+  readonly length: number;
+  readonly statted = false;
+  readonly #entries: readonly DirEntry[];
+  #flaws: Map<number, Error> | undefined = undefined;
+
+  constructor(entries: readonly DirEntry[], paths?: Paths) {
+    this.length = entries.length;
+    // A copy, since the adapter may use its array again.
+    this.#entries = paths === undefined ? entries : Array.from(entries, (entry, at) => {
+      if (isDirEntry(entry, paths)) return { name: entry.name, type: entry.type };
+      (this.#flaws ??= new Map()).set(at, badEntry(entry, paths));
+      const { name } = Object(entry) as DirEntry;
+      return { name: typeof name === "string" ? name : "", type: "unknown" };
+    });
+  }
+
+  name(at: number): string {
+    return this.#entries[at].name;
+  }
+
+  type(at: number): EntryType {
+    return this.#entries[at].type;
+  }
+
+  flaw(at: number): Error | undefined {
+    return this.#flaws?.get(at);
+  }
+}
+
+/** Starts iterating a streamed listing. Gives `undefined` for an array or for nonsense. */
+export function streamFrom(listing: unknown, sync: boolean): Stream | undefined {
+  if (typeof listing !== "object" || listing === null || Array.isArray(listing)) return;
+  const iterable = listing as Partial<AsyncIterable<unknown> & Iterable<unknown>>;
+  const source = (sync ? undefined : iterable[Symbol.asyncIterator]?.()) ??
+    iterable[Symbol.iterator]?.();
+  return source && new Stream(source);
+}
+
+/** Whether an adapter's answer is an entry that is safe to use. */
+export function isDirEntry(value: unknown, paths: Paths): value is DirEntry {
+  if (typeof value !== "object" || value === null) return false;
+  const { name, type } = value as DirEntry;
+  return (type === "file" || ENTRY_TYPES.includes(type)) && paths.isName(name);
+}
+
+/** The error for a listed value that {@linkcode isDirEntry} refused. */
+export function badEntry(value: unknown, paths: Paths): Error {
+  if (typeof value !== "object" || value === null) return nonsense(value, "an entry");
+  const { name, type } = value as DirEntry;
+  return paths.isName(name)
+    ? nonsense(type, `the type of ${show(name)}`)
+    : nonsense(name, "a name");
+}
+
+/** The error for an adapter that gave `value` where `expected` was due. */
+export function nonsense(value: unknown, expected: string): Error {
+  return new PosixError("EINVAL", `the adapter gave ${show(value)} as ${expected}`);
+}

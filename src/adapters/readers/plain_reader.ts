@@ -1,0 +1,155 @@
+import { type Call, Failure } from "../../core/call.ts";
+import type { Paths } from "../../core/paths.ts";
+import type { Settings } from "../../core/plan.ts";
+import type { Answer, Reader, Target } from "../../core/reader.ts";
+import { nextTurn } from "../../drivers/event_loop.ts";
+import type { DirEntry, Stat } from "../../fs_adapter.ts";
+import { Share } from "./crowd.ts";
+import { ENTRY_TYPES, EntryBatch, nonsense, streamFrom } from "./listing.ts";
+
+/** In the options of `readDir`: it may be huge whatever its size says, so look before holding it. */
+export const LOOK: unique symbol = Symbol("look");
+
+/** The options of `readDir`, as our own adapters know them. */
+export interface ListOptions {
+  stream?: boolean;
+  [LOOK]?: boolean;
+}
+
+type Done = (outcome: unknown) => void;
+
+/** Reads through an adapter's own methods: each run is one directory, and each stat one call. */
+export class PlainReader implements Reader {
+  protected readonly settings: Settings;
+  protected readonly share: Share = new Share();
+  /** The rules that listed names are checked by, unless the adapter can be trusted. */
+  readonly #check: Paths | undefined;
+  #release: (() => void | Promise<void>) | undefined = undefined;
+
+  constructor(settings: Settings, trusted = false) {
+    this.settings = settings;
+    this.#check = trusted ? undefined : settings.paths;
+  }
+
+  get room(): number {
+    return Infinity;
+  }
+
+  get streams(): boolean {
+    return this.settings.stream;
+  }
+
+  begin(): void {
+    this.#release = this.settings.fs.retain?.();
+  }
+
+  end(): void | Promise<void> {
+    return this.#release?.();
+  }
+
+  canRead(path: string): boolean {
+    return this.settings.fs.canRead?.(this.locate(path)) ?? true;
+  }
+
+  list(run: readonly Target[], _quota: number, done: (answers: readonly Answer[]) => void): void {
+    const { fs, sync } = this.settings;
+    const { depth, huge } = run[0];
+    const path = this.locate(run[0].path);
+    const stream = this.settings.stream || huge;
+    const options: ListOptions | undefined = stream !== undefined
+      ? { stream }
+      : depth === 0
+      ? { [LOOK]: true }
+      : undefined;
+    this.#holding(
+      () => sync ? fs.readDirSync!(path, options) : fs.readDir(path, options),
+      (listing) =>
+        Array.isArray(listing)
+          ? new EntryBatch(listing, this.#check)
+          : streamFrom(listing, sync) ?? new Failure(nonsense(listing, "a listing")),
+      (answer) => done([answer as Answer]),
+    );
+  }
+
+  call(call: Call, done: Done): void {
+    const { fs, sync } = this.settings;
+    switch (call.op) {
+      case "stats":
+        return this.stats(call.paths, call.follow, done);
+      case "readFile":
+      case "realPath": {
+        const method = sync ? `${call.op}Sync` as const : call.op;
+        return this.#holding(() => fs[method]!(this.locate(call.path)), (result) => result, done);
+      }
+      case "pull":
+        return this.#holding(() => call.stream.source.next(), (next) => this.#pulled(next), done);
+      case "close":
+        return this.#holding(() => call.stream.source.return?.(), () => undefined, done);
+      case "breathe":
+        return sync ? done(undefined) : nextTurn(() => done(undefined));
+    }
+  }
+
+  /** The path to give the system for `path`. */
+  protected locate(path: string): string {
+    return path;
+  }
+
+  protected stats(
+    paths: readonly string[],
+    follow: boolean,
+    done: (stats: (Stat | Failure)[]) => void,
+  ): void {
+    const { fs, sync } = this.settings;
+    const options = follow ? { follow } : undefined;
+    const stats = new Array<Stat | Failure>(paths.length);
+    let left = paths.length;
+    paths.forEach((given, at) => {
+      const path = this.locate(given);
+      this.#attempt(() => sync ? fs.statSync!(path, options) : fs.stat(path, options), checked, (
+        stat,
+      ) => {
+        stats[at] = stat as Stat | Failure;
+        if (--left === 0) done(stats);
+      });
+    });
+  }
+
+  #pulled(next: unknown): EntryBatch | Failure | undefined {
+    const { done, value } = Object(next) as IteratorResult<DirEntry[]>;
+    if (done) return undefined;
+    return Array.isArray(value)
+      ? new EntryBatch(value, this.#check)
+      : new Failure(nonsense(value, "a batch of entries"));
+  }
+
+  /** {@linkcode #attempt} for a call that may hold a descriptor. */
+  #holding(call: () => unknown, convert: (result: unknown) => unknown, done: Done): void {
+    if (this.settings.sync) return this.#attempt(call, convert, done);
+    const ticket = this.share.enter();
+    this.#attempt(call, convert, (outcome) => this.share.settle(ticket, outcome, done));
+  }
+
+  /** Gives `done` the converted result of `call`, or its failure. */
+  #attempt(call: () => unknown, convert: (result: unknown) => unknown, done: Done): void {
+    const result = guarded(call, undefined);
+    const settle = (value: unknown): void =>
+      done(value instanceof Failure ? value : guarded(convert, value));
+    if (this.settings.sync) settle(result);
+    else Promise.resolve(result).then(settle, (reason) => done(new Failure(reason)));
+  }
+}
+
+function guarded(action: (value: unknown) => unknown, value: unknown): unknown {
+  try {
+    return action(value);
+  } catch (reason) {
+    return new Failure(reason);
+  }
+}
+
+function checked(stat: unknown): Stat | Failure {
+  const type = (stat as Stat | undefined)?.type;
+  if (ENTRY_TYPES.includes(type!)) return stat as Stat;
+  return new Failure(nonsense(type, "the type in a stat"));
+}

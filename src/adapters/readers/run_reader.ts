@@ -1,0 +1,206 @@
+import { Failure } from "../../core/call.ts";
+import type { Settings } from "../../core/plan.ts";
+import type { Answer, Target } from "../../core/reader.ts";
+import type { Stat } from "../../fs_adapter.ts";
+import { unpackRun, unpackStat } from "../workers/packed.ts";
+import type { Pool } from "../workers/pool.ts";
+import type { Reply, Scout } from "../workers/protocol.ts";
+import { PlainReader } from "./plain_reader.ts";
+
+/** Where a listing cannot be stopped half-way, this many of a walk's first get a look beforehand. */
+export const PROBES = 64;
+
+/** Runs queued at each worker, so that it has the next while its answer is on the way. */
+const RUNS_PER_WORKER = 2;
+
+/** What a listing counts for, in stats, toward starting the workers. */
+const LISTING_COST = 8;
+
+/** Fewer stats than this come back sooner by the plain call than from behind a worker's runs. */
+const FEW_STATS = 4;
+
+/** How a scout may read: through libc, which stops at a huge listing, or by the runtime's calls. */
+export type Access = "libc" | "portable" | undefined;
+
+/** Lists one directory with no worker. It may hand it back. */
+export type Lister = (path: string, probe: boolean, done: (answer: Answer) => void) => void;
+
+/** What one runtime offers its reader. */
+export interface Runtime {
+  readonly pool: Pool;
+  /** Gives what makes a path absolute from the present working directory. */
+  pin(): (path: string) => string;
+  /** Gives what says, before each request of a walk, how much the program's rights allow. */
+  rights(settings: Settings, root: string): () => Access;
+  /** This thread's libc, for a synchronous walk. */
+  scout?(): Scout | undefined;
+  /** With it, workers list only where they also stat, or have libc. */
+  lister?(sync: boolean): Lister;
+}
+
+/**
+ * The reader of our own adapters. Scouts list whole runs: in workers once a walk is large enough,
+ * and on this thread for a synchronous one. What a scout or a lister cannot do is handed back, and
+ * is then done by the adapter's plain methods, so errors and odd names are handled in one place.
+ */
+export class RunReader extends PlainReader {
+  readonly #runtime: Runtime;
+  readonly #lister: Lister | undefined;
+  #locate: ((path: string) => string) | undefined = undefined;
+  /** The root's `dev:ino`. A scout that finds another sees another file system, and is not used. */
+  #identity: string | undefined = undefined;
+  #rights: (() => Access) | undefined = undefined;
+  #access: Access = undefined;
+  #scout: Scout | undefined = undefined;
+  #probes = PROBES;
+  #out = 0;
+
+  constructor(settings: Settings, runtime: Runtime) {
+    super(settings, true);
+    this.#runtime = runtime;
+    this.#lister = runtime.lister?.(settings.sync);
+  }
+
+  override get room(): number {
+    const probing = this.#probes > 0 && this.#access !== "libc" && !this.settings.stats;
+    const workers = probing || !this.#scoutsList ? 0 : this.#runtime.pool.ready;
+    return workers === 0 ? Infinity : Math.max(0, workers * RUNS_PER_WORKER - this.#out);
+  }
+
+  override get streams(): boolean {
+    return this.settings.stream && this.#scout === undefined && this.room === Infinity;
+  }
+
+  override list(
+    run: readonly Target[],
+    quota: number,
+    done: (answers: readonly Answer[]) => void,
+  ): void {
+    const { stats, sync, readAhead } = this.settings;
+    const { path, depth, huge, careful } = run[0];
+    if (careful || huge || (depth === 0 && this.#access !== "libc")) {
+      return super.list(run, quota, done);
+    }
+    if (this.#scout !== undefined && this.#mayScout()) {
+      const text = this.#scout.list([crossing(this.locate(path))], [0], 0, stats);
+      return done(unpackRun(text, stats ? this.#scout.rows.take() : undefined));
+    }
+    if (!sync && this.#scoutsList) this.#runtime.pool.demand(LISTING_COST, readAhead);
+    if (!sync && this.room !== Infinity && this.#mayScout()) return this.#send(run, quota, done);
+    const probe = this.#probes-- > 0 && huge === undefined;
+    if (this.#lister === undefined || this.settings.stream) return super.list(run, quota, done);
+    if (sync) return this.#lister(this.locate(path), false, (answer) => done([answer]));
+    const ticket = this.share.enter();
+    const settled = done as (answers: unknown) => void;
+    this.#lister(
+      this.locate(path),
+      probe,
+      (answer) => this.share.settle(ticket, [answer], settled),
+    );
+  }
+
+  protected override locate(path: string): string {
+    return this.#locate === undefined ? path : this.#locate(path);
+  }
+
+  protected override stats(
+    paths: readonly string[],
+    follow: boolean,
+    done: (stats: (Stat | Failure)[]) => void,
+  ): void {
+    if (this.#locate === undefined) return this.#findRoot(paths[0], done);
+    const { pool } = this.#runtime;
+    const remote = !this.settings.sync && this.#access !== undefined && paths.length >= FEW_STATS;
+    if (remote && this.settings.stats) pool.demand(paths.length, this.settings.readAhead);
+    if (!remote || pool.ready === 0 || !this.#mayScout()) return super.stats(paths, follow, done);
+
+    const located = paths.map((path) => crossing(this.locate(path)));
+    this.#request("stat", follow, 0, located, (reply) => {
+      const stats = paths.map((_, at) => reply && unpackStat(reply[1]!, at));
+      const missing = paths.filter((_, at) => stats[at] === undefined);
+      if (missing.length === 0) return done(stats as Stat[]);
+      super.stats(missing, follow, (rest) => done(stats.map((stat) => stat ?? rest.shift()!)));
+    });
+  }
+
+  /** Whether scouts would list for this walk. */
+  get #scoutsList(): boolean {
+    const { stats, stream } = this.settings;
+    return this.#access === "libc" ||
+      (this.#access === "portable" && !stream && (stats || this.#lister === undefined));
+  }
+
+  /** Rights can be given up at any time, and a worker would not know. */
+  #mayScout(): boolean {
+    if (this.#access !== undefined && this.#rights!() !== this.#access) this.#giveUpScouts();
+    return this.#access !== undefined;
+  }
+
+  #giveUpScouts(): void {
+    this.#access = this.#scout = undefined;
+  }
+
+  /**
+   * A walk's first call. From here on its paths are absolute, so `chdir` cannot move it, unless the
+   * root can be reached only from the working directory.
+   */
+  #findRoot(root: string, done: (stats: (Stat | Failure)[]) => void): void {
+    const found = ([stat]: (Stat | Failure)[]): void => {
+      if (!(stat instanceof Failure)) this.#trust(root, stat);
+      done([stat]);
+    };
+    const asGiven = (path: string): string => path;
+    try {
+      this.#locate = this.#runtime.pin();
+    } catch {
+      this.#locate = asGiven;
+    }
+    super.stats([root], true, (stats) => {
+      if (!(stats[0] instanceof Failure) || this.locate(root) === root) return found(stats);
+      this.#locate = asGiven;
+      super.stats([root], true, found);
+    });
+  }
+
+  #trust(root: string, { type, dev, ino }: Stat): void {
+    if (type !== "dir") return;
+    this.#identity = `${Number(dev)}:${Number(ino)}`;
+    this.#rights = this.#runtime.rights(this.settings, this.locate(root));
+    this.#access = this.#rights();
+    if (!this.settings.sync) return;
+    this.#scout = this.#access === "libc" ? this.#runtime.scout!() : undefined;
+    if (this.#scout?.identify(crossing(this.locate(root))) !== this.#identity) this.#giveUpScouts();
+  }
+
+  #send(run: readonly Target[], quota: number, done: (answers: readonly Answer[]) => void): void {
+    const targets: (string | number)[] = [];
+    for (const { levels, path } of run) targets.push(levels, crossing(this.locate(path)));
+    const ticket = this.share.enter();
+    this.#out++;
+    this.#request("list", this.settings.stats, quota, targets, (reply) => {
+      this.#out--;
+      const answers = reply === undefined ? ["careful"] : unpackRun(reply[0], reply[1]);
+      this.share.settle(ticket, answers, done as (answers: unknown) => void);
+    });
+  }
+
+  #request(
+    op: "list" | "stat",
+    flag: boolean,
+    quota: number,
+    targets: readonly (string | number)[],
+    done: (reply: Reply | undefined) => void,
+  ): void {
+    const root = crossing(this.locate(this.settings.paths.root));
+    const head = [op, this.#access, root, this.#identity, +flag, quota].join("\0");
+    this.#runtime.pool.submit(`${head}\0${targets.join("\0")}`, (reply) => {
+      if (reply === undefined) this.#giveUpScouts();
+      done(reply);
+    });
+  }
+}
+
+/** `path`, if it reaches a scout's calls unchanged, and else one that they fail at. */
+function crossing(path: string): string {
+  return path.isWellFormed() && !path.includes("\0") ? path : "";
+}

@@ -1,0 +1,78 @@
+/**
+ * What passes between a reader and a scout, which makes blocking calls for it.
+ *
+ * A worker's program is the text of a few functions, so it needs no file, no permission and no
+ * bundler setting. Each function that is marked "stands alone" must therefore take all that it needs
+ * as arguments, and declare inner functions only as methods, which no bundler wraps in a helper.
+ */
+
+/**
+ * Fields joined by NUL, since one string crosses between threads far faster than an array does:
+ *
+ * - `list`, access, root, identity, stats, quota, then levels and a path for each directory
+ * - `stat`, access, root, identity, follow, 0, then the paths
+ * - `read`, access, three empty fields, a descriptor
+ */
+export type Request = string;
+
+/**
+ * A text and its stats. In a listing, each entry is its `d_type` as a letter from `A`, its name and
+ * `/`, and a further `/` ends it. The letter `Z` is a directory whose own listing follows, depth
+ * first. In place of a listing that was asked for, `!` says that it failed and `+` that it is huge.
+ */
+export type Reply = [text: string, rows: Float64Array | undefined];
+
+/** Besides a reply: the worker can begin, could not load, has had no work, or will not do this. */
+export type Message = Reply | string | typeof READY | typeof BROKEN | typeof IDLE | typeof REFUSED;
+export const READY = 0, BROKEN = 1, IDLE = 2, REFUSED = 3;
+
+/**
+ * The numbers in a stat's row: `d_type`, or NaN if the call failed; then `size`, `mtimeMs`,
+ * `atimeMs`, `ctimeMs`, `birthtimeMs`, `mode`, `uid`, `gid`, `nlink`, `dev`, `ino`, `rdev`,
+ * `blksize` and `blocks`, each NaN if absent.
+ */
+export const ROW = 15;
+
+/** The stats that a scout has gathered. */
+export interface Rows {
+  values: Float64Array;
+  length: number;
+  /** Makes room for a row, marked as failed, and gives its position in `values`. */
+  add(): number;
+  take(): Float64Array;
+}
+
+/** Blocking calls. They never throw: the plain call is made for what fails, and reports why. */
+export interface Scout {
+  readonly rows: Rows;
+  /** The `dev:ino` of the directory at `path`. */
+  identify(path: string): string;
+  /** The text of a {@linkcode Reply}. With `stats` it adds a row for each entry. */
+  list(paths: readonly string[], levels: readonly number[], quota: number, stats: boolean): string;
+  /** Adds a row. */
+  stat(path: string, follow: boolean): void;
+  /** The next entries of an open directory; see `Libc`. */
+  read?(fd: number): string;
+}
+
+/** Stands alone. */
+export function makeRows(width: number): Rows {
+  return {
+    values: new Float64Array(width * 256),
+    length: 0,
+    add() {
+      if (this.length === this.values.length) {
+        const larger = new Float64Array(this.length * 2);
+        larger.set(this.values);
+        this.values = larger;
+      }
+      this.values[this.length] = NaN;
+      return (this.length += width) - width;
+    },
+    take() {
+      const rows = this.values.slice(0, this.length);
+      this.length = 0;
+      return rows;
+    },
+  };
+}

@@ -1,0 +1,108 @@
+import type { Plan } from "../core/plan.ts";
+import type { Reader } from "../core/reader.ts";
+import type { Scheduler } from "../core/scheduler.ts";
+import { type Step, Traversal } from "../core/traversal.ts";
+import { briefly, nextTurn } from "./event_loop.ts";
+
+/** How long the walk keeps the thread before it lets the event loop turn. */
+const SLICE_MS = 4;
+
+/** Steps between two looks at the clock. */
+const STEPS_PER_LOOK = 16;
+
+/** Keeps a traversal's I/O going, and shares the thread with the rest of the program. */
+export class AsyncDriver {
+  readonly traversal: Traversal;
+  readonly #io: Scheduler;
+  readonly #reader: Reader;
+  #begun = false;
+  #held = true;
+  /** The slice is used up, and nothing moves until the event loop has turned. */
+  #resting = false;
+  #sliceEnd = 0;
+  #steps = 0;
+  #wake: (() => void) | undefined = undefined;
+  #closing: Promise<void> | undefined = undefined;
+  #drained: (() => void) | undefined = undefined;
+
+  constructor(plan: Plan) {
+    this.traversal = new Traversal(plan, (progressed) => this.#onAnswer(progressed));
+    this.#io = this.traversal.io;
+    this.#reader = plan.reader;
+  }
+
+  /** The next step. After `"wait"`, await {@linkcode ready} before pulling again. */
+  pull(): Exclude<Step, "none"> {
+    if (this.#held) this.#release();
+    while (!this.#mustRest()) {
+      const step = this.traversal.next();
+      // An event goes out before any further I/O starts, since its listener may pause or prune.
+      if (step !== "wait" && step !== "none") return step;
+      if (this.#held || (!this.#io.pump() && step === "wait") || this.#held) break;
+    }
+    return "wait";
+  }
+
+  /** Resolves when pulling is worth trying again, or when the driver is held or closed. */
+  ready(): Promise<void> {
+    return this.#held ? Promise.resolve() : new Promise((resolve) => this.#wake = resolve);
+  }
+
+  /** Starts no I/O until the next pull. */
+  hold(): void {
+    this.#held = true;
+    this.#io.hold();
+    this.#rouse();
+  }
+
+  /** Closes every listing. One that a slow call still holds is closed when that call returns. */
+  close(): Promise<void> {
+    this.hold();
+    return this.#closing ??= this.#close();
+  }
+
+  async #close(): Promise<void> {
+    this.#io.stop();
+    // A rule or an adapter may have asked for this from inside the scheduler: let that return.
+    await undefined;
+    if (!this.#io.idle) await briefly(new Promise<void>((resolve) => this.#drained = resolve));
+    const released = this.#begun && this.#reader.end();
+    if (released) await briefly(released);
+  }
+
+  #release(): void {
+    this.#held = false;
+    if (this.#begun) return;
+    this.#begun = true;
+    this.#sliceEnd = performance.now() + SLICE_MS;
+    this.#reader.begin();
+  }
+
+  #mustRest(): boolean {
+    if (++this.#steps === STEPS_PER_LOOK) this.#look();
+    return this.#resting;
+  }
+
+  #look(): void {
+    this.#steps = 0;
+    if (this.#resting || performance.now() < this.#sliceEnd) return;
+    this.#resting = true;
+    nextTurn(() => {
+      this.#resting = false;
+      this.#sliceEnd = performance.now() + SLICE_MS;
+      if (!this.#held) this.#io.pump();
+      this.#rouse();
+    });
+  }
+
+  #rouse(): void {
+    this.#wake?.();
+    this.#wake = undefined;
+  }
+
+  #onAnswer(progressed: boolean): void {
+    if (this.#drained !== undefined && this.#io.idle) this.#drained();
+    if (this.#held || this.#mustRest()) return;
+    if (this.#io.pump() || progressed) this.#rouse();
+  }
+}
