@@ -51,6 +51,9 @@ export async function bundle(directory) {
       packages: "external",
       platform: "neutral",
       target: "es2022",
+      // Fields that are only declared would each cost a store before the constructor's own.
+      tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
+      minify: !!process.env.MIN,
       logLevel: "warning",
       plugins: [sharing(file)],
     })

@@ -78,18 +78,21 @@ class AsyncWalk extends Cursor implements Walk {
     return { value: undefined, done: true };
   }
 
-  /** The next entry, if it can be had without waiting. */
-  #poll(): Entry | undefined {
+  /** The next entry, if it can be had without waiting. With `all`, every such entry goes there. */
+  #poll(all?: Entry[]): Entry | undefined {
     if (!this.#started && !this.#over) {
       this.#started = true;
       this.signal?.addEventListener("abort", this.#onAbort);
     }
     while (!this.#over) {
       if (this.signal?.aborted) throw this.signal.reason;
-      const step = this.#driver.pull();
+      const step = this.#driver.pull(all);
       if (step === "wait") break;
       if (step === "end") this.#over = true;
-      else if (this.yields(step)) return this.traversal.entry;
+      else if (step === "file" || this.yields(step)) {
+        if (all === undefined) return this.traversal.entry;
+        all.push(this.traversal.entry);
+      }
     }
     return undefined;
   }
@@ -104,7 +107,7 @@ class AsyncWalk extends Cursor implements Walk {
     }
     try {
       while (true) {
-        const value = all === undefined ? this.#poll() : this.#drain(all);
+        const value = this.#poll(all);
         if (value !== undefined) return { value, done: false };
         if (this.#over) return await this.return();
         await this.#driver.ready();
@@ -114,10 +117,6 @@ class AsyncWalk extends Cursor implements Walk {
     } finally {
       this.#pending--;
     }
-  }
-
-  #drain(all: Entry[]): undefined {
-    for (let entry; (entry = this.#poll()) !== undefined;) all.push(entry);
   }
 
   async #fail(error: unknown): Promise<never> {

@@ -53,7 +53,7 @@ class SyncWalk extends Cursor implements WalkSync {
 
   toArray(): Entry[] {
     const entries: Entry[] = [];
-    for (let entry; (entry = this.#pull()) !== undefined;) entries.push(entry);
+    for (let entry; (entry = this.#pull(entries)) !== undefined;) entries.push(entry);
     return entries;
   }
 
@@ -63,11 +63,11 @@ class SyncWalk extends Cursor implements WalkSync {
     return { value: undefined, done: true };
   }
 
-  #pull(): Entry | undefined {
+  #pull(all?: Entry[]): Entry | undefined {
     try {
       while (!this.#over) {
         if (this.signal?.aborted) throw this.signal.reason;
-        const step = this.traversal.next();
+        const step = this.traversal.next(all);
         if (step === "wait") this.traversal.io.pump();
         else if (step === "end") this.return();
         else if (this.yields(step)) return this.traversal.entry;

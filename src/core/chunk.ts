@@ -1,6 +1,6 @@
 import type { Entry } from "../entry.ts";
 import type { WalkError } from "../walk_error.ts";
-import { type Batch, Reordered } from "./batch.ts";
+import { type Batch, reordered } from "./batch.ts";
 import { Directory } from "./directory.ts";
 import type { Filters } from "./filters.ts";
 
@@ -37,19 +37,21 @@ export interface Chunk {
 /** The chunk of these items and nothing else. */
 export function chunkOf(items: readonly Item[], filters: Filters): Chunk {
   const subdirs = items.filter((item) => item instanceof Directory);
-  return { batch: new Reordered([]), start: 0, end: items.length, items, subdirs, filters };
+  return { batch: reordered([]), start: 0, end: items.length, items, subdirs, filters };
 }
 
 /** Everything in `chunk`, which is a stretch of `dir`, as items. */
-export function itemsOf(chunk: Chunk, dir: Directory, stats: boolean): Item[] {
+export function itemsOf(chunk: Chunk, dir: Directory): Item[] {
   const { batch, start, end, subdirs } = chunk;
   const items: Item[] = [];
   for (let at = start, subdir = 0; at < end; at++) {
     const item = chunk.items?.[at - start];
-    if (item === undefined ? batch.type(at) === "dir" : item instanceof Directory) {
+    if (item === undefined ? batch.types[at] === "dir" : item instanceof Directory) {
       items.push(subdirs[subdir++]);
     } else if (item !== undefined) items.push(item);
-    else items.push(dir.child(batch.name(at), batch.type(at), stats ? batch.stat!(at) : undefined));
+    else {items.push(
+        dir.child(batch.name(at), batch.types[at], batch.statted ? batch.stat!(at) : undefined),
+      );}
   }
   return items;
 }

@@ -46,6 +46,8 @@ export class Filters {
   readonly #exclude: Scopes;
   readonly #changes: boolean;
   readonly scopes: Scopes;
+  /** Whether there is no rule to ask. */
+  readonly none: boolean;
   /** Whether some rule needs the whole entry. */
   readonly needEntry: boolean;
   readonly triggers: readonly string[];
@@ -59,6 +61,7 @@ export class Filters {
     this.#include = include;
     this.#exclude = exclude;
     this.#changes = scopes.some((scope) => scope.inside);
+    this.none = include === undefined && exclude.length === 0;
     this.needEntry = scopes.some((scope) => scope.predicate);
     this.triggers = scopes.flatMap((scope) => scope.triggers ?? []);
     this.reach = include?.some((scope) => !scope.barren) ?? true;

@@ -18,11 +18,11 @@ const FIRST_WINDOW = 8;
 const MAX_WINDOW = 512;
 
 /** A directory's place in the queue. Only {@linkcode ReadAhead} writes these. */
-export class Link {
-  previous: Link | undefined = undefined;
-  next: Link | undefined = undefined;
+export interface Link {
+  previous: Link | undefined;
+  next: Link | undefined;
   /** Its share of the budget. */
-  charge = 0;
+  charge: number;
 }
 
 /**
@@ -30,25 +30,23 @@ export class Link {
  * order, because reading ahead pays only when it reads what the consumer needs next.
  */
 export class ReadAhead {
-  readonly #ring = new Link();
+  /** The ring goes through this link, which is never read ahead. */
+  readonly #ring: Link;
   /** With stats, a full budget would make each garbage collection hold the thread for too long. */
   readonly #weight: number;
-  #queued = 0;
   #held = 0;
   #typicalSize = 0;
   #window = FIRST_WINDOW;
   #maxWindow = MAX_WINDOW;
   #refillAt = FIRST_WINDOW;
-  #full = false;
-
-  constructor(stats: boolean) {
-    this.#weight = stats ? 4 : 1;
-    this.#ring.next = this.#ring.previous = this.#ring;
-  }
-
   /** Whether the budget ended the last {@linkcode fill}. */
-  get full(): boolean {
-    return this.#full;
+  full = false;
+  /** How many directories make a run: a few more than the reader has been getting through. */
+  width = 1;
+
+  constructor(ring: Link, stats: boolean) {
+    this.#weight = stats ? 4 : 1;
+    this.#ring = ring.next = ring.previous = ring;
   }
 
   /** How many entries the next run may bring. A run that the consumer waits for gets a few. */
@@ -62,15 +60,13 @@ export class ReadAhead {
     link.next = later;
     link.previous = later.previous;
     later.previous = later.previous!.next = link;
-    this.#queued++;
   }
 
   remove(link: Link): void {
-    if (link.next === undefined) return;
+    if (link.next === undefined || link === this.#ring) return;
     link.next.previous = link.previous;
     link.previous!.next = link.next;
     link.next = link.previous = undefined;
-    this.#queued--;
   }
 
   /** `link` holds this many entries for later; `undefined` if it counts for nothing. */
@@ -80,21 +76,18 @@ export class ReadAhead {
     link.charge = charge;
   }
 
-  /** A listing of `size` entries has come. */
-  observe(size: number): void {
+  /** A run of `asked` directories has come back with `answered` of them, the first of `size`. */
+  observe(asked: number, answered: number, size: number): void {
     const weight = size > this.#typicalSize && this.#window < FRONT ? 2 : 32;
     this.#typicalSize += (size - this.#typicalSize) / weight;
-    this.#window = Math.min(this.#maxWindow, this.#window + 2);
+    if (this.#window < this.#maxWindow) this.#window += 2;
+    if (answered < asked) this.width = (this.width + answered + 1) >> 1;
+    else if (asked >= this.width) this.width = Math.min(RUN, asked * 2 + 1);
   }
 
   /** The process ran out of descriptors with `running` reads in flight. */
   backOff(running: number): void {
     this.#window = this.#maxWindow = Math.min(this.#maxWindow, Math.max(1, running >> 1));
-  }
-
-  /** How many directories make a run, if `busy` are being read and the reader has `room`. */
-  width(busy: number, room: number): number {
-    return room === Infinity ? 1 : Math.min(RUN, Math.ceil((this.#queued - busy) / (room || 1)));
   }
 
   /**
@@ -104,14 +97,16 @@ export class ReadAhead {
   fill(running: number, room: number, start: (link: Link) => number | "stop"): void {
     // Waiting until a good part of the reads are back keeps the scans few and the batches large.
     if (running > this.#refillAt || room === 0) return;
-    const expected = room === Infinity ? this.#typicalSize * this.#weight : QUOTA;
-    const front = room === Infinity ? FRONT : 4 * RUN;
-    this.#full = false;
-    for (let link = this.#ring.next!, at = 0, next; link !== this.#ring; link = next) {
+    const single = room === Infinity;
+    const expected = single ? this.#typicalSize * this.#weight : QUOTA;
+    const limit = Math.min(this.#window, running + room);
+    const front = single ? FRONT : FRONT + this.width * running;
+    const ring = this.#ring;
+    this.full = false;
+    for (let link = ring.next!, at = 0, next; link !== ring && running < limit; link = next) {
       next = link.next!; // A step that needs no I/O may take `link` off the ring at once.
-      this.#full = this.#held + (running + 1) * expected >= (at++ < front ? BUDGET : BUDGET / 2);
-      if (this.#full || running >= this.#window) break;
-      const begun = start(link);
+      this.full = this.#held + (running + 1) * expected >= (at++ < front ? BUDGET : BUDGET / 2);
+      const begun = this.full ? "stop" : start(link);
       if (begun === "stop") break;
       running += begun;
     }

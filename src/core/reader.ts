@@ -4,8 +4,7 @@ import { type Call, Failure, type Stream, type Work } from "./call.ts";
 
 /** A directory to list. */
 export interface Target {
-  readonly path: string;
-  readonly depth: number;
+  readonly dir: { readonly path: string; readonly depth: number };
   /** Whether it is too large to list whole, where that is known. */
   readonly huge: boolean | undefined;
   /** It was handed back before, and is now owed a listing or a failure. */

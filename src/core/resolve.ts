@@ -16,58 +16,58 @@ import { statAll } from "./reader.ts";
 export const CHUNK = 1024;
 const CHUNK_TO_STAT = 64;
 
-const NO_SUBDIRS: readonly Directory[] = [];
+const NO_SUBDIRS: Directory[] = [];
 
-/** Where the chunk that begins at `start` ends. */
-export function chunkEnd(batch: Batch, start: number, plan: Plan): number {
-  return Math.min(batch.length, start + (plan.stats && !batch.statted ? CHUNK_TO_STAT : CHUNK));
+export function chunkSize(batch: Batch, plan: Plan): number {
+  return plan.stats && !batch.statted ? CHUNK_TO_STAT : CHUNK;
 }
 
 /**
- * The chunk of `dir` that begins at `start`, or, if some entries need a closer look, the work that
- * gives it. Only a subdirectory's entry is built here.
+ * The chunk for a stretch of `dir`, or, if some entries need a closer look, the work that gives it.
+ * Only a subdirectory's entry is built here.
  */
 export function prepare(
   dir: Directory,
   batch: Batch,
   start: number,
+  end: number,
   filters: Filters,
   plan: Plan,
-): Chunk | Work<Chunk> {
-  const end = chunkEnd(batch, start, plan);
+): Chunk | Work<Chunk[]> {
+  const { types, statted, below } = batch;
   const follow = plan.followSymlinks;
-  const statAny = plan.stats && !batch.statted;
+  const statAny = plan.stats && !statted;
   // Only below a link can a plain directory be one of its own ancestors.
-  const statDirs = statAny || (follow && dir.linked) || (plan.sameFileSystem && !batch.statted);
-  let subdirs: Directory[] | undefined;
+  const statDirs = statAny || (follow && dir.linked) || (plan.sameFileSystem && !statted);
+  let subdirs = NO_SUBDIRS;
   let unsure: number[] | undefined;
   for (let at = start; at < end; at++) {
-    const type = batch.type(at);
-    if (type !== "dir") {
-      if (statAny || type === "unknown" || (follow && type === "symlink")) (unsure ??= []).push(at);
-    } else if (statDirs) (unsure ??= []).push(at);
-    else {
-      const stat = batch.statted ? batch.stat!(at) : undefined;
-      const found = { stat, linked: false, listing: batch.below?.(at) };
+    const type = types[at];
+    if (type === "dir" && !statDirs) {
+      const stat = statted ? batch.stat!(at) : undefined;
       const entry = dir.child(batch.name(at), type, stat);
-      (subdirs ??= []).push(new Directory(entry, dir, plan.paths, found));
+      const subdir = new Directory(entry, dir, plan.paths, stat, below?.[at]);
+      if (subdirs === NO_SUBDIRS) subdirs = [subdir];
+      else subdirs.push(subdir);
+    } else if (statAny || type === "dir" || type === "unknown" || (follow && type === "symlink")) {
+      (unsure ??= []).push(at);
     }
   }
-  const chunk = { batch, start, end, items: undefined, subdirs: subdirs ?? NO_SUBDIRS, filters };
+  const chunk = { batch, start, end, items: undefined, subdirs, filters };
   return unsure === undefined ? chunk : settle(dir, chunk, unsure, plan);
 }
 
 /** `chunk` with an item for each of the positions `unsure`. */
-function* settle(dir: Directory, chunk: Chunk, unsure: number[], plan: Plan): Work<Chunk> {
+function* settle(dir: Directory, chunk: Chunk, unsure: number[], plan: Plan): Work<Chunk[]> {
   const { batch, start, end, filters } = chunk;
   const items = new Array<Item | undefined>(end - start);
   const sound = unsure.filter((at) => {
-    const flaw = batch.flaw?.(at);
+    const flaw = batch.flaws?.[at];
     if (flaw) items[at - start] = new Fault(walkError("read directory", dir, flaw), batch.name(at));
     return !flaw;
   });
-  const entries = sound.map((at) => dir.child(batch.name(at), batch.type(at)));
-  const listings = sound.map((at) => batch.below?.(at));
+  const entries = sound.map((at) => dir.child(batch.name(at), batch.types[at]));
+  const listings = sound.map((at) => batch.below?.[at]);
   const resolved = yield* resolve(dir, entries, plan, plan.followSymlinks, listings);
   for (let i = 0; i < sound.length; i++) {
     const item = resolved[i];
@@ -78,9 +78,9 @@ function* settle(dir: Directory, chunk: Chunk, unsure: number[], plan: Plan): Wo
   for (let at = start, plain = 0; at < end; at++) {
     const item = items[at - start];
     if (item instanceof Directory) subdirs.push(item);
-    else if (item === undefined && batch.type(at) === "dir") subdirs.push(chunk.subdirs[plain++]);
+    else if (item === undefined && batch.types[at] === "dir") subdirs.push(chunk.subdirs[plain++]);
   }
-  return { batch, start, end, items, subdirs, filters };
+  return [{ batch, start, end, items, subdirs, filters }];
 }
 
 /**
@@ -97,8 +97,8 @@ export function* vanished(
   let root = parent;
   while (root.depth > 0) root = root.parent!;
   const [now] = yield* statAll([root.path], true);
-  return !(now instanceof Failure) && now.type === "dir" && now.ino === root.ino &&
-    now.dev === root.dev;
+  return !(now instanceof Failure) && now.type === "dir" && now.ino === root.stat!.ino &&
+    now.dev === root.stat!.dev;
 }
 
 /** Stats children of `parent` together, and gives one item for each. */
@@ -151,7 +151,7 @@ function itemOf(
       }: sameFileSystem needs an adapter whose stat() gives dev`,
     );
   }
-  return new Directory(entry, parent, plan.paths, { stat, linked, listing });
+  return new Directory(entry, parent, plan.paths, stat, listing, linked);
 }
 
 function fault(action: string, entry: Entry, cause: unknown): Fault {

@@ -1,7 +1,7 @@
 import type { Batch } from "./batch.ts";
-import { type Call, Failure, Stream, type Work } from "./call.ts";
+import { type Call, Failure, Stream } from "./call.ts";
 import { type Chunk, Fault } from "./chunk.ts";
-import { Contents, type Yield } from "./contents.ts";
+import { Contents, holds, type Task } from "./contents.ts";
 import type { Directory } from "./directory.ts";
 import { isStarved } from "./errors.ts";
 import { Filters } from "./filters.ts";
@@ -10,7 +10,7 @@ import { Job, judge, type Ready, Thrown, type Verdict } from "./job.ts";
 import type { Plan } from "./plan.ts";
 import { type Link, ReadAhead } from "./read_ahead.ts";
 import type { Answer, Reader } from "./reader.ts";
-import { CHUNK } from "./resolve.ts";
+import { CHUNK, chunkSize, prepare } from "./resolve.ts";
 import type { Revisited } from "./start.ts";
 
 /** Read-ahead starts nothing while this many calls, mostly stats, are unsettled. */
@@ -19,7 +19,7 @@ const MAX_CALLS = 512;
 /** Slots that read-ahead leaves for the directories on the way down. */
 const SPARE_HANDLES = 4;
 
-const NO_JOBS: readonly Job[] = [];
+const NO_JOBS: Job[] = [];
 
 /**
  * Decides which I/O comes next, and takes in the answers. It starts I/O only in {@linkcode pump},
@@ -30,7 +30,7 @@ export class Scheduler {
   readonly origin: Job;
   readonly #plan: Plan;
   readonly #reader: Reader;
-  readonly #begin: () => Work<Chunk[]>;
+  readonly #begin: () => Task;
   /** Called after each answer, with whether the traversal may now get further. */
   readonly #onAnswer: (progressed: boolean) => void;
   readonly #handles = new Handles<Job>();
@@ -40,8 +40,7 @@ export class Scheduler {
   readonly #arrivals: Job[] = [];
   /** Jobs whose listings came with their parents', and are yet to be taken in. */
   readonly #listed: Job[] = [];
-  /** Jobs that are busy, reads that are under way, and the calls that those have out. */
-  #busy = 0;
+  /** Runs and tasks that are under way, and the calls that those have out. */
   #running = 0;
   #unsettled = 0;
   /** The job that the traversal waits for. It is read whatever the budget. */
@@ -51,15 +50,19 @@ export class Scheduler {
   /** The last listing was a stream that nobody asked for, so the next may be too. */
   #unaskedStream = false;
   #progressed = false;
-  #replan = false;
   #held = false;
-  #stopped = false;
+  /** As the reader last said: whether its runs are of one directory, and whether it streams. */
+  #single = true;
+  #streams = false;
+  /** Whether {@linkcode pump} may have something to do. */
+  due = false;
+  stopped = false;
 
   /** `begin` gives the work that opens `origin`. */
   constructor(
     plan: Plan,
     origin: Directory,
-    begin: () => Work<Chunk[]>,
+    begin: () => Task,
     onAnswer: (progressed: boolean) => void,
   ) {
     this.#plan = plan;
@@ -68,11 +71,7 @@ export class Scheduler {
     this.origin.stage = "reached";
     this.#begin = begin;
     this.#onAnswer = onAnswer;
-    this.#ahead = plan.readAhead ? new ReadAhead(plan.stats) : undefined;
-  }
-
-  get stopped(): boolean {
-    return this.#stopped;
+    this.#ahead = plan.readAhead ? new ReadAhead(this.origin, plan.stats) : undefined;
   }
 
   /** Whether no call is out. */
@@ -83,11 +82,10 @@ export class Scheduler {
   /** Starts whatever I/O is due. Returns whether the traversal got further meanwhile. */
   pump(): boolean {
     this.#held = this.#progressed = false;
-    while (!this.#held && !this.#stopped) {
+    while (this.due && !this.#held && !this.stopped) {
       if (this.#outbox.length > 0) this.#perform(...this.#outbox.shift()!);
-      else if (this.#replan) this.#startReads();
-      else break;
-      this.#takeListed();
+      else if (this.#listed.length > 0) this.#takeListed();
+      else this.#startReads();
     }
     return this.#progressed;
   }
@@ -99,18 +97,17 @@ export class Scheduler {
 
   /** From now on the only calls are those that close listings. */
   stop(): void {
-    this.#stopped = true;
+    this.stopped = true;
     for (const [job] of this.#outbox.splice(0)) this.#abandon(job);
     for (const job of this.#handles.holders) if (!job.busy) this.#discard(job);
   }
 
   /** What the options make of `job`. Rules are asked once, by read-ahead or by the traversal. */
   verdict(job: Job, filters: Filters): Verdict {
-    if (job.verdict !== undefined) return job.verdict;
     const plan = this.#plan;
     const verdict = job.verdict = judge(job.dir, filters, plan);
     if (plan.readAhead && !plan.sameFileSystem && verdict instanceof Filters && !verdict.prune) {
-      job.levels = Math.min(CHUNK, plan.maxDepth - job.depth - 1);
+      job.levels = Math.min(CHUNK, plan.maxDepth - job.dir.depth - 1);
     }
     return verdict;
   }
@@ -128,22 +125,21 @@ export class Scheduler {
 
   /** The next chunk of `job`, if one is ready. */
   take(job: Job): Ready | undefined {
-    if (job.stage === "dropped") return undefined;
+    const ready = job.taken = job.ready;
+    job.ready = ready?.next;
     job.stage = "reached";
-    job.taken = job.ready?.shift();
-    if (job.ready?.length === 0) job.ready = undefined;
     if (this.#ahead !== undefined) {
       // What the traversal is working through is bounded by its stack, and must not starve the rest.
-      this.#ahead.charge(job, undefined);
-      this.#replan ||= this.#ahead.full || !job.read;
+      if (job.charge > 0) this.#ahead.charge(job, undefined);
+      if (this.#ahead.full || job.contents !== undefined) this.due = true;
     }
-    return job.taken;
+    return ready;
   }
 
   /** The traversal cannot go on until `job` has. */
   want(job: Job): void {
     this.#wanted = job;
-    this.#replan ||= !job.busy;
+    this.due ||= !job.busy;
   }
 
   /** The traversal turns to other directories until `job` is among the {@linkcode arrival}s. */
@@ -159,24 +155,28 @@ export class Scheduler {
   drop(job: Job): void {
     const doomed = [job];
     for (let next; (next = doomed.pop()) !== undefined;) {
-      for (const ready of [next.taken, ...next.ready ?? []]) {
-        for (const child of ready?.jobs ?? NO_JOBS) if (child.stage === "early") doomed.push(child);
-      }
+      const jobs = [next.taken?.jobs ?? NO_JOBS];
+      for (let ready = next.ready; ready !== undefined; ready = ready.next) jobs.push(ready.jobs);
+      for (const child of jobs.flat()) if (child.stage === "early") doomed.push(child);
       next.stage = "dropped";
       next.ready = next.taken = next.failure = undefined;
       if (!next.busy) this.#discard(next);
       this.#ahead?.charge(next, undefined);
       this.#ahead?.remove(next);
     }
-    this.#replan = true;
+    this.due = true;
   }
 
   #startReads(): void {
-    this.#replan = false;
-    const wanted = this.#wanted;
-    if (wanted !== undefined && wanted.ready === undefined && !wanted.read) {
-      if (!wanted.busy) this.#startWanted(wanted);
-      if (wanted.starved || !wanted.busy) return;
+    this.due = false;
+    this.#single = this.#reader.room === Infinity;
+    this.#streams = this.#plan.stream && this.#reader.streams;
+    const job = this.#wanted;
+    if (job?.stage === "dropped" || (job?.opened && (job.ready || !job.contents))) {
+      this.#wanted = undefined;
+    } else if (job !== undefined) {
+      if (!job.busy) this.#startWanted(job);
+      if (job.starved || !job.busy) return;
     }
     this.#ahead?.fill(this.#running, this.#reader.room, this.#startEarly);
   }
@@ -186,7 +186,8 @@ export class Scheduler {
     if (!job.opened) {
       if (job.starved && this.#unsettled > 0) return;
       const alone = job.starved && handles.none;
-      if (!handles.take(job)) return this.#shorten();
+      if (handles.free <= 0) return this.#shorten();
+      if (!this.#plan.sync) handles.take(job);
       this.#alone = alone ? job : undefined;
       this.#ahead?.add(job);
     }
@@ -204,82 +205,79 @@ export class Scheduler {
       if (shortest === undefined || job.contents!.size < shortest.contents!.size) shortest = job;
     }
     if (shortest === undefined) return;
-    this.#engage(shortest);
-    this.#proceed(shortest, shortest.contents!.pull());
+    shortest.busy = shortest.stage;
+    this.#run(shortest, shortest.contents!.pull());
   }
 
   readonly #startEarly = (link: Link): number | "stop" => {
     const job = link as Job;
-    if (job.busy || (job.opened && job.readySize >= (this.#plan.stats ? 64 : CHUNK))) return 0;
-    if (this.#held || this.#stopped || this.#unsettled >= MAX_CALLS) return "stop";
-    if (!job.opened) {
-      if (this.#reader.room === 0) return "stop";
-      if (this.#mayStream(job)) {
-        if (this.#handles.free <= SPARE_HANDLES) return "stop";
-        this.#handles.take(job);
-      }
+    if (job.busy || (job.opened && readySize(job) >= (this.#plan.stats ? 64 : CHUNK))) return 0;
+    if (this.#held || this.stopped || this.#unsettled >= MAX_CALLS) return "stop";
+    const streams = job.huge || this.#unaskedStream ||
+      (job.careful ? this.#plan.stream : this.#streams);
+    if (streams && !job.opened) {
+      if (this.#handles.free <= SPARE_HANDLES) return "stop";
+      this.#handles.take(job);
     }
     this.#start(job);
     return 1;
   };
 
-  #mayStream(job: Job): boolean {
-    return job.huge || this.#unaskedStream ||
-      (job.careful ? this.#plan.stream : this.#reader.streams);
-  }
-
   /** Starts the next step of `job`. Its opening takes the idle directories after it along. */
   #start(job: Job): void {
-    this.#engage(job);
-    if (job.opened) return this.#proceed(job, job.contents!.more());
-    if (job === this.origin) return this.#proceed(job, this.#begin());
+    job.busy = job.stage;
+    if (job.opened) return this.#run(job, job.contents!.more());
+    if (job === this.origin) return this.#run(job, this.#begin());
 
     const run = [job];
     const ahead = this.#ahead;
-    const alone = job.careful || job.starved || this.#mayStream(job);
-    const width = alone ? 1 : ahead?.width(this.#busy - 1, this.#reader.room) ?? 1;
-    for (let next = job.next; run.length < width && next instanceof Job; next = next.next) {
+    const alone = this.#single || job.careful || job.huge || job.starved || ahead === undefined;
+    for (let next = job.next as Job; !alone && run.length < ahead.width; next = next.next as Job) {
       if (next.busy || next.opened || next.careful || next.huge) break;
-      this.#engage(next);
+      next.busy = next.stage;
       run.push(next);
     }
     this.#running++;
     this.#unsettled++;
-    this.#reader.list(run, ahead?.quota ?? 0, (answers) => {
+    this.#reader.list(run, alone ? 0 : ahead.quota, (answers) => {
       this.#running--;
       this.#unsettled--;
+      ahead?.observe(run.length, answers.length, (answers[0] as Batch).types?.length ?? 0);
       for (let i = 0; i < run.length; i++) this.#accept(run[i], answers[i]);
       this.#answered();
     });
   }
 
   #accept(job: Job, answer: Answer): void {
-    if (answer instanceof Stream) {
-      this.#unaskedStream ||= !job.huge && !this.#plan.stream;
-      if (this.#abandoned(job) || !this.#handles.take(job)) {
+    const plan = this.#plan;
+    const filters = job.verdict as Filters;
+    const abandoned = job.stage === "dropped" || this.stopped;
+    if (typeof answer === "object" && "types" in answer && !abandoned) {
+      this.#unaskedStream = false;
+      const { length } = answer.types;
+      const { dir } = job;
+      const loads = filters.triggers.length > 0 &&
+        (dir.depth === 0 || holds(answer, filters.triggers));
+      if (!loads && !plan.sort && length <= chunkSize(answer, plan)) {
+        const chunk = prepare(dir, answer, 0, length, filters, plan);
+        return "batch" in chunk ? this.#finish(job, [chunk]) : this.#run(job, chunk);
+      }
+    } else if (answer instanceof Stream) {
+      this.#unaskedStream ||= !job.huge && !plan.stream;
+      if (abandoned || !this.#handles.take(job)) {
         this.#close(answer);
         answer = "huge";
       }
-    } else if (answer instanceof Failure) {
-      if (this.#putOff(job, answer)) return;
-    } else if (typeof answer === "object") {
-      this.#unaskedStream = false;
-      this.#ahead?.observe(answer.length);
-    }
+    } else if (answer instanceof Failure && this.#putOff(job, answer)) return;
     if (answer === "huge") job.huge = true;
     if (answer === "careful") job.careful = true;
-    if (typeof answer !== "object" || this.#abandoned(job)) this.#abandon(job);
-    else this.#open(job, answer);
+    if (typeof answer !== "object" || abandoned) return this.#abandon(job);
+    job.contents = new Contents(job.dir, filters, plan);
+    this.#run(job, job.contents.open(answer, job.passed));
   }
 
-  #open(job: Job, answer: Batch | Stream | Failure): void {
-    job.contents = new Contents(job.dir, job.verdict as Filters, this.#plan);
-    this.#proceed(job, job.contents.open(answer, job.passed));
-  }
-
-  #proceed(job: Job, result: Yield): void {
-    if (Array.isArray(result)) return this.#finish(job, result);
-    job.task = result;
+  #run(job: Job, task: Task): void {
+    job.task = task;
     this.#running++;
     this.#resume(job, undefined);
   }
@@ -289,15 +287,27 @@ export class Scheduler {
     try {
       step = job.task!.next(outcome);
     } catch (reason) {
-      job.opened = true;
       job.failure = new Thrown(reason);
       this.#discard(job);
-      return this.#finish(job, []);
+      step = { done: true, value: [] };
     }
-    if (job.contents?.stream === undefined) this.#handles.release(job);
-    if (this.#abandoned(job)) this.#abandon(job);
-    else if (step.done) this.#finish(job, step.value);
-    else this.#outbox.push([job, step.value]);
+    const { contents } = job;
+    if (contents?.stream === undefined) this.#handles.release(job);
+    this.due = true;
+    if (this.#abandoned(job)) return this.#abandon(job);
+    if (!step.done) return void this.#outbox.push([job, step.value]);
+    if (job.busy === "early" && !job.opened && (contents?.failure || step.value.some(hasFailed))) {
+      // The consumer may yet mend it, so it is tried again when the walk gets there.
+      this.#ahead!.remove(job);
+      return this.#abandon(job);
+    }
+    if (contents?.size === 0 && contents.stream === undefined) {
+      job.failure = contents.failure;
+      job.contents = undefined;
+    }
+    job.task = undefined;
+    this.#running--;
+    this.#finish(job, step.value);
   }
 
   #perform(job: Job, call: Call): void {
@@ -329,46 +339,39 @@ export class Scheduler {
     return true;
   }
 
-  /** Takes in the chunks that a step of `job` gave. */
-  #finish(job: Job, chunks: Chunk[]): void {
-    const { contents } = job;
+  /** Queues `chunks` for the traversal, and their subdirectories before whatever is left of `job`. */
+  #finish(job: Job, chunks: readonly Chunk[]): void {
     const ahead = this.#ahead;
-    if (job.busy === "early" && !job.opened && (contents!.failure || chunks.some(hasFailed))) {
-      // The consumer may yet mend it, so it is tried again when the walk gets there.
-      ahead!.remove(job);
-      return this.#abandon(job);
-    }
     job.opened = true;
     job.starved = false;
-    for (const chunk of chunks) this.#offer(job, chunk);
-    if (contents?.stream === undefined) this.#handles.release(job);
-    if (contents?.exhausted) {
-      job.failure = contents.failure;
-      job.contents = undefined;
+    for (let i = 0; i < chunks.length; i++) {
+      const { subdirs, filters } = chunks[i];
+      const jobs = subdirs.length === 0 ? NO_JOBS : new Array<Job>(subdirs.length);
+      for (let at = 0; at < subdirs.length; at++) {
+        const child = jobs[at] = new Job(subdirs[at]);
+        if (ahead === undefined || this.stopped) continue;
+        if (!(this.verdict(child, filters) instanceof Filters)) continue;
+        ahead.add(child, job);
+        if (child.dir.listing === undefined) continue;
+        child.busy = "early";
+        this.#listed.push(child);
+      }
+      const ready = { chunk: chunks[i], jobs, next: undefined };
+      let last = job.ready;
+      while (last?.next !== undefined) last = last.next;
+      if (last === undefined) job.ready = ready;
+      else last.next = ready;
     }
-    this.#disengage(job);
-    if (this.#abandoned(job)) return this.#discard(job);
-    if (job.read) ahead?.remove(job);
-    if (job.stage !== "reached") ahead?.charge(job, job.readySize + (contents?.size ?? 0));
-    if (job.stage !== "early" && (job.ready !== undefined || job.read)) {
+    job.busy = undefined;
+    this.due = true;
+    if (job.contents === undefined) {
+      this.#handles.release(job);
+      ahead?.remove(job);
+    } else if (this.stopped) this.#discard(job);
+    if (job.stage !== "reached") ahead?.charge(job, readySize(job) + (job.contents?.size ?? 0));
+    if (job.stage !== "early" && (job.ready !== undefined || job.contents === undefined)) {
       this.#progressed = true;
       if (job.stage === "parked") this.#arrivals.push(job);
-    }
-  }
-
-  /** Queues `chunk` for the traversal, and its subdirectories before whatever is left of `job`. */
-  #offer(job: Job, chunk: Chunk): void {
-    const jobs = chunk.subdirs.length === 0 ? NO_JOBS : chunk.subdirs.map((dir) => new Job(dir));
-    if (job.ready === undefined) job.ready = [{ chunk, jobs }];
-    else job.ready.push({ chunk, jobs });
-    if (this.#ahead === undefined) return;
-    for (const child of jobs) {
-      if (this.#abandoned(job)) return;
-      if (!(this.verdict(child, chunk.filters) instanceof Filters)) continue;
-      this.#ahead.add(child, job);
-      if (child.dir.listing === undefined) continue;
-      this.#engage(child);
-      this.#listed.push(child);
     }
   }
 
@@ -377,26 +380,16 @@ export class Scheduler {
   }
 
   #answered(): void {
-    this.#takeListed();
+    if (this.#listed.length > 0) this.#takeListed();
     this.#onAnswer(this.#progressed);
-  }
-
-  #engage(job: Job): void {
-    job.busy = job.stage;
-    this.#busy++;
-  }
-
-  #disengage(job: Job): void {
-    if (job.task !== undefined) this.#running--;
-    job.busy = job.task = undefined;
-    this.#busy--;
-    this.#replan = true;
   }
 
   /** Ends the step that `job` is in, and forgets what its opening had gathered. */
   #abandon(job: Job): void {
     this.#discard(job);
-    this.#disengage(job);
+    if (job.task !== undefined) this.#running--;
+    job.busy = job.task = undefined;
+    this.due = true;
   }
 
   #discard(job: Job): void {
@@ -412,13 +405,13 @@ export class Scheduler {
     this.#reader.call({ op: "close", stream }, () => {
       closed();
       this.#unsettled--;
-      this.#replan = true;
+      this.due = true;
       this.#answered();
     });
   }
 
   #abandoned(job: Job): boolean {
-    return job.stage === "dropped" || this.#stopped;
+    return job.stage === "dropped" || this.stopped;
   }
 }
 
@@ -426,4 +419,13 @@ export class Scheduler {
 function hasFailed({ items }: Chunk): boolean {
   return items !== undefined &&
     items.some((item) => item instanceof Fault && item.error.code !== "ELOOP");
+}
+
+/** How many entries of `job` are ready. */
+function readySize(job: Job): number {
+  let size = 0;
+  for (let ready = job.ready; ready; ready = ready.next) {
+    size += ready.chunk.end - ready.chunk.start;
+  }
+  return size;
 }

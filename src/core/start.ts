@@ -22,15 +22,13 @@ export interface Revisited {
   readonly failure: WalkError | undefined;
 }
 
-const UNSEEN = { stat: undefined, linked: false, listing: undefined };
-
 function rootEntry({ paths }: Plan): Entry {
   return { path: paths.root, relativePath: "", name: paths.rootName, depth: 0, type: "dir" };
 }
 
 /** The unreported directory whose only child is the root. It spares the root a case of its own. */
 export function makeOrigin(plan: Plan): Directory {
-  return new Directory({ ...rootEntry(plan), depth: -1 }, undefined, plan.paths, UNSEEN);
+  return new Directory({ ...rootEntry(plan), depth: -1 }, undefined, plan.paths);
 }
 
 /** The origin's one chunk. */
@@ -62,7 +60,7 @@ export function* revisit(position: Position, origin: Directory, plan: Plan): Wor
     if (plan.stats) entry.stat = { type: "dir", size: 0 };
     const dir: Directory = found instanceof Directory
       ? found
-      : new Directory(entry, parent, plan.paths, UNSEEN);
+      : new Directory(entry, parent, plan.paths);
     const verdict: unknown = dir === found && judge(dir, outer!, plan);
     if (verdict instanceof Thrown) throw verdict.reason;
     outer = verdict instanceof Filters ? verdict : undefined;

@@ -68,6 +68,8 @@ export class Traversal {
   error!: WalkError;
 
   readonly #plan: Plan;
+  /** Whether options other than rules keep some entries from being reported. */
+  readonly #selects: boolean;
   // Each reported directory here still owes its `pop`. The first is the origin.
   readonly #stack: Frame[];
   /** With `order: "any"`: directories that left the stack while their listing was on its way. */
@@ -86,6 +88,7 @@ export class Traversal {
   constructor(plan: Plan, onAnswer: (progressed: boolean) => void) {
     const position = plan.resumeFrom === undefined ? undefined : decode(plan);
     this.#plan = plan;
+    this.#selects = plan.minDepth > 0 || plan.types !== undefined;
     this.io = new Scheduler(plan, makeOrigin(plan), () => this.#begin(position), onAnswer);
     this.#stack = [this.#current = new Frame(undefined, "", false, this.io.origin)];
     if (position === undefined) return;
@@ -111,40 +114,45 @@ export class Traversal {
     return this.#fresh !== undefined;
   }
 
-  /** Moves on by one step. Throws what a rule or a comparator threw. This is the hot path. */
-  next(): Step {
+  /**
+   * Moves on by one step, or throws what a rule or a comparator threw. With `all`, it adds to that
+   * any entries that need no step of their own, since no code of the user's is run for them.
+   */
+  next(all?: Entry[]): Step {
     if (this.#ignored !== undefined || this.#skipped !== undefined) this.#cut();
     const frame = this.#stack[this.#stack.length - 1];
     if (frame.at === frame.end) return this.#refill(frame);
 
-    const at = frame.at++;
-    const { batch, items, start, filters } = frame.ready!.chunk;
-    const item = items === undefined ? undefined : items[at - start];
-    if (item === null) return "none";
-    if (item instanceof Fault) return this.#fault(item, frame, filters);
-    const type = item === undefined
-      ? batch.type(at)
-      : item instanceof Directory
-      ? "dir"
-      : item.type;
-    if (type === "dir") return this.#enter(frame.ready!.jobs[frame.subdirs++], frame, filters);
-
-    const name = item === undefined ? batch.name(at) : item.name;
-    let entry = item as Entry | undefined;
-    if (filters.needEntry) entry ??= this.#build(frame, at, name, type);
-    const reported = !filters.excludes(name, type, entry) &&
-      this.#includes(frame, filters, name, type, entry);
-    // A rule may have ended the walk, and then the entry is not passed.
-    if (filters.needEntry && this.io.stopped) return "none";
-    frame.after = name;
-    if (!reported) return "none";
-    this.#emit(entry ?? this.#build(frame, at, name, type), frame);
-    if (type === "file") {
-      this.#counts.files++;
-      return "file";
-    }
-    this.#counts.others++;
-    return "other";
+    const { chunk: { batch, items, start, filters }, jobs } = frame.ready!;
+    const { dir } = frame.job;
+    const asks = this.#selects || !filters.none;
+    do {
+      const at = frame.at++;
+      let item = items === undefined ? undefined : items[at - start];
+      if (item === null) continue;
+      if (item === undefined ? batch.types[at] === "dir" : item instanceof Directory) {
+        return this.#enter(jobs[frame.subdirs++], frame, filters);
+      }
+      if (item !== undefined && item instanceof Fault) return this.#fault(item, frame, filters);
+      item = item as Entry | undefined;
+      const type = item === undefined ? batch.types[at] : item.type;
+      const name = item === undefined ? batch.name(at) : item.name;
+      if (filters.needEntry) item ??= dir.child(name, type, batch.statted ? batch.stat!(at) : item);
+      const reported = !asks ||
+        (!filters.excludes(name, type, item) && this.#includes(frame, filters, name, type, item));
+      // A rule may have ended the walk, and then the entry is not passed.
+      if (filters.needEntry && this.io.stopped) break;
+      frame.after = name;
+      if (!reported) continue;
+      this.entry = item ?? dir.child(name, type, batch.statted ? batch.stat!(at) : undefined);
+      this.#current = frame;
+      this.#fresh = undefined;
+      if (type === "file") this.#counts.files++;
+      else this.#counts.others++;
+      if (all === undefined || filters.needEntry) return type === "file" ? "file" : "other";
+      all.push(this.entry);
+    } while (frame.at < frame.end && !filters.needEntry);
+    return "none";
   }
 
   /** Leaves unopened the directory that the last event reported, if it was a `dir`. */
@@ -196,11 +204,6 @@ export class Traversal {
     return [];
   }
 
-  #build(frame: Frame, at: number, name: string, type: EntryType): Entry {
-    const stat = this.#plan.stats ? frame.ready!.chunk.batch.stat!(at) : undefined;
-    return frame.job.dir.child(name, type, stat);
-  }
-
   #includes(parent: Frame, filters: Filters, name: string, type: EntryType, e?: Entry): boolean {
     const { minDepth, types } = this.#plan;
     return parent.depth + 1 >= minDepth && (types === undefined || types.includes(type)) &&
@@ -215,9 +218,10 @@ export class Traversal {
 
   #enter(job: Job, parent: Frame, filters: Filters): Step {
     const { name, entry } = job.dir;
-    const verdict = this.io.verdict(job, filters);
+    const verdict = job.verdict ?? this.io.verdict(job, filters);
     if (verdict instanceof Thrown) throw verdict.reason;
-    const reported = verdict !== "exclude" && this.#includes(parent, filters, name, "dir", entry);
+    const reported = verdict !== "exclude" &&
+      ((filters.none && !this.#selects) || this.#includes(parent, filters, name, "dir", entry));
     if (this.io.stopped) return "none";
     parent.after = name;
     if (verdict === "exclude") return "none";
@@ -269,7 +273,7 @@ export class Traversal {
         frame.subdirs = 0;
         return "none";
       }
-      if (!job.read) return this.#wait(frame);
+      if (!job.opened || job.contents !== undefined) return this.#wait(frame);
       const { failure } = job;
       if (failure instanceof Thrown) throw failure.reason;
       if (failure !== undefined) return this.#drop(frame), this.#raise(failure, frame);

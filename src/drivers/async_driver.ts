@@ -2,6 +2,7 @@ import type { Plan } from "../core/plan.ts";
 import type { Reader } from "../core/reader.ts";
 import type { Scheduler } from "../core/scheduler.ts";
 import { type Step, Traversal } from "../core/traversal.ts";
+import type { Entry } from "../entry.ts";
 import { briefly, nextTurn } from "./event_loop.ts";
 
 /** How long the walk keeps the thread before it lets the event loop turn. */
@@ -32,13 +33,16 @@ export class AsyncDriver {
   }
 
   /** The next step. After `"wait"`, await {@linkcode ready} before pulling again. */
-  pull(): Exclude<Step, "none"> {
+  pull(all?: Entry[]): Exclude<Step, "none"> {
     if (this.#held) this.#release();
-    while (!this.#mustRest()) {
-      const step = this.traversal.next();
+    while (true) {
+      if (++this.#steps >= STEPS_PER_LOOK) this.#look();
+      if (this.#resting) break;
+      const step = this.traversal.next(all);
       // An event goes out before any further I/O starts, since its listener may pause or prune.
       if (step !== "wait" && step !== "none") return step;
-      if (this.#held || (!this.#io.pump() && step === "wait") || this.#held) break;
+      const progressed = !this.#held && this.#io.due && this.#io.pump();
+      if (this.#held || (step === "wait" && !progressed)) break;
     }
     return "wait";
   }
@@ -78,11 +82,6 @@ export class AsyncDriver {
     this.#reader.begin();
   }
 
-  #mustRest(): boolean {
-    if (++this.#steps === STEPS_PER_LOOK) this.#look();
-    return this.#resting;
-  }
-
   #look(): void {
     this.#steps = 0;
     if (this.#resting || performance.now() < this.#sliceEnd) return;
@@ -102,7 +101,8 @@ export class AsyncDriver {
 
   #onAnswer(progressed: boolean): void {
     if (this.#drained !== undefined && this.#io.idle) this.#drained();
-    if (this.#held || this.#mustRest()) return;
+    if (++this.#steps >= STEPS_PER_LOOK) this.#look();
+    if (this.#held || this.#resting) return;
     if (this.#io.pump() || progressed) this.#rouse();
   }
 }

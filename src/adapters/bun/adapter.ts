@@ -8,7 +8,7 @@ import { Binding, entriesRead } from "../libc/binding.ts";
 import type { System } from "../libc/libc.ts";
 import { nodeBlockingCalls } from "../node_fs/blocking.ts";
 import { failedToOpen, invoke, nodeCalls } from "../node_fs/calls.ts";
-import { nodeLister } from "../node_fs/lister.ts";
+import { believesSizes, nodeLister } from "../node_fs/lister.ts";
 import { nativePath, WINDOWS } from "../node_fs/values.ts";
 import { withReader } from "../readers/choose.ts";
 import { pinnedAt } from "../readers/pin.ts";
@@ -22,23 +22,20 @@ import { bunFfi } from "./ffi.ts";
 
 type Fs = typeof import("node:fs");
 
-/** Where a directory's size grows with its names, by `statfs` type: ext4, XFS, Btrfs and tmpfs. */
-const TRUE_SIZES = [0xef53, 0x58465342, 0x9123683e, 0x01021994];
-
 /** The adapter for Bun. It uses libc on a `system` that has one. */
 export function makeBunAdapter(system: System | undefined): FsAdapter {
   const fs = builtin("node:fs");
   const libc = system && new Binding(bunFfi, system, false);
   const program = (): string =>
     programText("self", portableText(callText(nodeBlockingCalls), WINDOWS), libc?.scoutText);
-  const pool = new Pool(webThreads(program), [128, 256]);
+  const pool = new Pool(webThreads(program), { first: 128, further: 256, quick: true });
   const portable = nodeCalls(fs, false);
   const runtime: Runtime = {
     pool,
     pin: () => pinnedAt(process.cwd(), WINDOWS),
     rights: () => () => libc ? "libc" : "portable",
     scout: () => libc!.scout,
-    lister: libc ? undefined : (sync) => nodeLister(fs, sync),
+    lister: (sync) => nodeLister(fs, sync),
   };
   return withReader({
     ...portable,
@@ -76,17 +73,13 @@ function listings(
     }, () => Promise.all([release(), new Promise((resolve) => fs.close(fd, resolve))]));
   };
 
-  const trueSizes = new Map<unknown, Promise<boolean>>();
   /** Where a size can be believed it spares a small walk the start of a worker. */
   const list = async (path: string): Promise<Listing> => {
     const { type, size, dev } = await portable.stat(path, { follow: true });
     if (type === "dir" && size >= HUGE_DIRECTORY_BYTES) return lazily(() => stream(path));
-    if (!trueSizes.has(dev)) {
-      const kind = invoke<{ type: number }>(fs, "statfs", nativePath(path));
-      trueSizes.set(dev, kind.then(({ type }) => TRUE_SIZES.includes(type >>> 0), () => false));
-    }
+    const believed = new Promise((resolve) => believesSizes(fs, path, Number(dev), resolve));
     try {
-      if (await trueSizes.get(dev)) return await portable.readDir(path);
+      if (await believed) return await portable.readDir(path);
     } catch (error) {
       // A stream gives the names that came before the failure.
       if (failedToOpen(error)) throw error;

@@ -32,7 +32,7 @@ export function makeDenoAdapter(deno: DenoApi): FsAdapter {
       portableText(callText(denoBlockingCalls), windows),
       callText(confined, libc.scoutText, hasAllRights, isOrdinary),
     );
-  const pool = new Pool(webThreads(program), [512, 2048]);
+  const pool = new Pool(webThreads(program), { first: 512, further: 2048 });
 
   const rights = ({ followSymlinks }: Settings, root: string): () => Access => {
     // A link could lead libc to where Deno asks for every permission.

@@ -1,68 +1,92 @@
 /** `readdir` with nothing around it: on Node the thread pool lists as fast as workers would. */
 
 import type { Dirent } from "node:fs";
-import type { Batch } from "../../core/batch.ts";
 import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
 import type { Answer } from "../../core/reader.ts";
 import type { EntryType } from "../../fs_adapter.ts";
+import { NameBatch } from "../readers/listing.ts";
 import type { Lister } from "../readers/run_reader.ts";
 import { listedType, nativePath } from "./values.ts";
 
 type Fs = typeof import("node:fs");
 
 const TYPED = { withFileTypes: true } as const;
+const CAREFUL: readonly Answer[] = ["careful"];
 
-class DirentBatch implements Batch {
-  readonly length: number;
-  readonly statted = false;
-  readonly #dirents: readonly Dirent[];
+/** Where a directory's size grows with its names, by `statfs` type: ext4, XFS, Btrfs and tmpfs. */
+const TRUE_SIZES = [0xef53, 0x58465342, 0x9123683e, 0x01021994];
 
-  constructor(dirents: readonly Dirent[]) {
-    this.length = dirents.length;
-    this.#dirents = dirents;
-  }
+const believed = new Map<number, boolean>();
 
-  name(at: number): string {
-    return this.#dirents[at].name;
-  }
+function hasTrueSizes(found: { type: number } | undefined): boolean {
+  return process.platform === "linux" && found !== undefined &&
+    TRUE_SIZES.includes(found.type >>> 0);
+}
 
-  type(at: number): EntryType {
-    return listedType(this.#dirents[at]);
+/** Says whether a small size proves a directory small on the device `dev`, which holds `path`. */
+export function believesSizes(
+  fs: Fs,
+  path: string,
+  dev: number,
+  done: (yes: boolean) => void,
+): void {
+  if (believed.has(dev)) return done(believed.get(dev)!);
+  try {
+    fs.statfs(nativePath(path), (error, found) => {
+      if (!error) believed.set(dev, hasTrueSizes(found));
+      done(believed.get(dev) ?? false);
+    });
+  } catch {
+    done(false);
   }
 }
 
-/** A failure, and a name that may have lost a byte, are left to the plain call. */
-function answerOf(dirents: Dirent[] | undefined): Answer {
-  if (dirents === undefined) return "careful";
+/** A name that may have lost a byte is left to the plain call. */
+function answerOf(dirents: Dirent[]): readonly Answer[] {
+  const names = new Array<string>(dirents.length);
+  const types = new Array<EntryType>(dirents.length);
   for (let at = 0; at < dirents.length; at++) {
-    if (dirents[at].name.includes("\ufffd")) return "careful";
+    const dirent = dirents[at];
+    if ((names[at] = dirent.name).includes("\ufffd")) return CAREFUL;
+    types[at] = dirent.isFile() ? "file" : dirent.isDirectory() ? "dir" : listedType(dirent);
   }
-  return new DirentBatch(dirents);
+  return [new NameBatch(names, types)];
 }
 
+/** Whatever fails is handed back, and the plain call says why. */
 export function nodeLister(fs: Fs, sync: boolean): Lister {
-  if (sync) {
-    return (path, _, done) => {
-      let dirents: Dirent[] | undefined;
-      try {
-        dirents = fs.readdirSync(nativePath(path), TYPED);
-      } catch {
-        // The plain call says why.
-      }
-      done(answerOf(dirents));
-    };
-  }
-  return function list(path, probe, done): void {
+  const listSync: Lister = (path, probe, done) => {
+    let dirents: Dirent[] | undefined;
     try {
-      if (probe) {
-        return fs.stat(nativePath(path), (error, stats) => {
-          if (!error && stats.size >= HUGE_DIRECTORY_BYTES) done("huge");
-          else list(path, false, done);
-        });
-      }
-      fs.readdir(nativePath(path), TYPED, (error, all) => done(answerOf(error ? undefined : all)));
+      const small = probe === undefined || hasTrueSizes(fs.statfsSync(path));
+      if (small && path.isWellFormed()) dirents = fs.readdirSync(path, TYPED);
     } catch {
-      Promise.resolve("careful" as const).then(done);
+      // It is handed back.
+    }
+    done(dirents === undefined ? CAREFUL : answerOf(dirents));
+  };
+  const list: Lister = (path, probe, done) => {
+    try {
+      if (!path.isWellFormed()) throw new Error("The path has to be given as bytes");
+      if (probe === undefined) {
+        return fs.readdir(path, TYPED, (error, all) => done(error ? CAREFUL : answerOf(all)));
+      }
+      fs.stat(path, (error, stats) => {
+        if (error) done(CAREFUL);
+        else if (stats.size >= HUGE_DIRECTORY_BYTES) done(["huge"]);
+        else if (probe === "size") list(path, undefined, done);
+        else {
+          believesSizes(
+            fs,
+            path,
+            stats.dev,
+            (yes) => yes ? list(path, undefined, done) : done(CAREFUL),
+          );
+        }
+      });
+    } catch {
+      Promise.resolve(CAREFUL).then(done);
     }
   };
+  return sync ? listSync : list;
 }

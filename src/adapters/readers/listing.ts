@@ -18,35 +18,38 @@ export const ENTRY_TYPES: readonly EntryType[] = [
   "unknown",
 ];
 
-/** An array of entries. With `paths`, it is from an adapter that may give anything. */
-export class EntryBatch implements Batch {
-  readonly length: number;
+/** Names and types side by side. */
+export class NameBatch implements Batch {
+  readonly types: readonly EntryType[];
   readonly statted = false;
-  readonly #entries: readonly DirEntry[];
-  #flaws: Map<number, Error> | undefined = undefined;
+  readonly below = undefined;
+  readonly flaws: Batch["flaws"];
+  readonly #names: readonly string[];
 
-  constructor(entries: readonly DirEntry[], paths?: Paths) {
-    this.length = entries.length;
-    // A copy, since the adapter may use its array again.
-    this.#entries = paths === undefined ? entries : Array.from(entries, (entry, at) => {
-      if (isDirEntry(entry, paths)) return { name: entry.name, type: entry.type };
-      (this.#flaws ??= new Map()).set(at, badEntry(entry, paths));
-      const { name } = Object(entry) as DirEntry;
-      return { name: typeof name === "string" ? name : "", type: "unknown" };
-    });
+  constructor(names: readonly string[], types: readonly EntryType[], flaws?: Batch["flaws"]) {
+    this.types = types;
+    this.flaws = flaws;
+    this.#names = names;
   }
 
   name(at: number): string {
-    return this.#entries[at].name;
+    return this.#names[at];
   }
+}
 
-  type(at: number): EntryType {
-    return this.#entries[at].type;
+/** The batch of `entries`. With `paths`, they are from an adapter that may give anything. */
+export function batchOf(entries: readonly DirEntry[], paths: Paths | undefined): Batch {
+  const names = new Array<string>(entries.length);
+  const types = new Array<EntryType>(entries.length);
+  let flaws: Error[] | undefined;
+  for (let at = 0; at < entries.length; at++) {
+    const entry = entries[at];
+    const sound = paths === undefined || isDirEntry(entry, paths);
+    if (!sound) (flaws ??= [])[at] = badEntry(entry, paths);
+    names[at] = typeof entry?.name === "string" ? entry.name : "";
+    types[at] = sound ? entry.type : "unknown";
   }
-
-  flaw(at: number): Error | undefined {
-    return this.#flaws?.get(at);
-  }
+  return new NameBatch(names, types, flaws);
 }
 
 /** Starts iterating a streamed listing. Gives `undefined` for an array or for nonsense. */

@@ -1,3 +1,4 @@
+import type { Batch } from "../../core/batch.ts";
 import { type Call, Failure } from "../../core/call.ts";
 import type { Paths } from "../../core/paths.ts";
 import type { Settings } from "../../core/plan.ts";
@@ -5,7 +6,7 @@ import type { Answer, Reader, Target } from "../../core/reader.ts";
 import { nextTurn } from "../../drivers/event_loop.ts";
 import type { DirEntry, Stat } from "../../fs_adapter.ts";
 import { Share } from "./crowd.ts";
-import { ENTRY_TYPES, EntryBatch, nonsense, streamFrom } from "./listing.ts";
+import { batchOf, ENTRY_TYPES, nonsense, streamFrom } from "./listing.ts";
 
 /** In the options of `readDir`: it may be huge whatever its size says, so look before holding it. */
 export const LOOK: unique symbol = Symbol("look");
@@ -21,7 +22,7 @@ type Done = (outcome: unknown) => void;
 /** Reads through an adapter's own methods: each run is one directory, and each stat one call. */
 export class PlainReader implements Reader {
   protected readonly settings: Settings;
-  protected readonly share: Share = new Share();
+  readonly #share = new Share();
   /** The rules that listed names are checked by, unless the adapter can be trusted. */
   readonly #check: Paths | undefined;
   #release: (() => void | Promise<void>) | undefined = undefined;
@@ -53,19 +54,19 @@ export class PlainReader implements Reader {
 
   list(run: readonly Target[], _quota: number, done: (answers: readonly Answer[]) => void): void {
     const { fs, sync } = this.settings;
-    const { depth, huge } = run[0];
-    const path = this.locate(run[0].path);
+    const { dir, huge } = run[0];
+    const path = this.locate(dir.path);
     const stream = this.settings.stream || huge;
     const options: ListOptions | undefined = stream !== undefined
       ? { stream }
-      : depth === 0
+      : dir.depth === 0
       ? { [LOOK]: true }
       : undefined;
     this.#holding(
       () => sync ? fs.readDirSync!(path, options) : fs.readDir(path, options),
       (listing) =>
         Array.isArray(listing)
-          ? new EntryBatch(listing, this.#check)
+          ? batchOf(listing, this.#check)
           : streamFrom(listing, sync) ?? new Failure(nonsense(listing, "a listing")),
       (answer) => done([answer as Answer]),
     );
@@ -115,19 +116,19 @@ export class PlainReader implements Reader {
     });
   }
 
-  #pulled(next: unknown): EntryBatch | Failure | undefined {
+  #pulled(next: unknown): Batch | Failure | undefined {
     const { done, value } = Object(next) as IteratorResult<DirEntry[]>;
     if (done) return undefined;
     return Array.isArray(value)
-      ? new EntryBatch(value, this.#check)
+      ? batchOf(value, this.#check)
       : new Failure(nonsense(value, "a batch of entries"));
   }
 
   /** {@linkcode #attempt} for a call that may hold a descriptor. */
   #holding(call: () => unknown, convert: (result: unknown) => unknown, done: Done): void {
     if (this.settings.sync) return this.#attempt(call, convert, done);
-    const ticket = this.share.enter();
-    this.#attempt(call, convert, (outcome) => this.share.settle(ticket, outcome, done));
+    const ticket = this.#share.enter();
+    this.#attempt(call, convert, (outcome) => this.#share.settle(ticket, outcome, done));
   }
 
   /** Gives `done` the converted result of `call`, or its failure. */

@@ -1,3 +1,4 @@
+import type { Batch } from "../../core/batch.ts";
 import { Failure } from "../../core/call.ts";
 import type { Settings } from "../../core/plan.ts";
 import type { Answer, Target } from "../../core/reader.ts";
@@ -22,8 +23,15 @@ const FEW_STATS = 4;
 /** How a scout may read: through libc, which stops at a huge listing, or by the runtime's calls. */
 export type Access = "libc" | "portable" | undefined;
 
-/** Lists one directory with no worker. It may hand it back. */
-export type Lister = (path: string, probe: boolean, done: (answer: Answer) => void) => void;
+/**
+ * Lists one directory with no worker, or hands it back. With `probe` it first looks at the size,
+ * and with `"proof"` also at whether a small size can be believed.
+ */
+export type Lister = (
+  path: string,
+  probe: "size" | "proof" | undefined,
+  done: (answers: readonly Answer[]) => void,
+) => void;
 
 /** What one runtime offers its reader. */
 export interface Runtime {
@@ -52,19 +60,23 @@ export class RunReader extends PlainReader {
   #rights: (() => Access) | undefined = undefined;
   #access: Access = undefined;
   #scout: Scout | undefined = undefined;
-  #probes = PROBES;
+  /** Whether workers are to list for this walk. */
+  #remote = false;
+  #probes: number;
   #out = 0;
 
   constructor(settings: Settings, runtime: Runtime) {
     super(settings, true);
     this.#runtime = runtime;
+    // With stats, every size but the root's is known beforehand.
+    this.#probes = settings.stats ? 1 : PROBES;
     this.#lister = runtime.lister?.(settings.sync);
   }
 
   override get room(): number {
-    const probing = this.#probes > 0 && this.#access !== "libc" && !this.settings.stats;
-    const workers = probing || !this.#scoutsList ? 0 : this.#runtime.pool.ready;
-    return workers === 0 ? Infinity : Math.max(0, workers * RUNS_PER_WORKER - this.#out);
+    const workers = this.#remote ? this.#runtime.pool.ready : 0;
+    if (workers === 0 || (this.#probes > 0 && this.#access !== "libc")) return Infinity;
+    return Math.max(0, workers * RUNS_PER_WORKER - this.#out);
   }
 
   override get streams(): boolean {
@@ -76,27 +88,22 @@ export class RunReader extends PlainReader {
     quota: number,
     done: (answers: readonly Answer[]) => void,
   ): void {
-    const { stats, sync, readAhead } = this.settings;
-    const { path, depth, huge, careful } = run[0];
-    if (careful || huge || (depth === 0 && this.#access !== "libc")) {
-      return super.list(run, quota, done);
-    }
+    const { settings } = this;
+    const { dir, huge, careful } = run[0];
+    const libc = this.#access === "libc";
+    if (careful || huge) return super.list(run, quota, done);
     if (this.#scout !== undefined && this.#mayScout()) {
-      const text = this.#scout.list([crossing(this.locate(path))], [0], 0, stats);
-      return done(unpackRun(text, stats ? this.#scout.rows.take() : undefined));
+      const text = this.#scout.list([crossing(this.#locate!(dir.path))], [0], 0, settings.stats);
+      return done(unpackRun(text, settings.stats ? this.#scout.rows.take() : undefined));
     }
-    if (!sync && this.#scoutsList) this.#runtime.pool.demand(LISTING_COST, readAhead);
-    if (!sync && this.room !== Infinity && this.#mayScout()) return this.#send(run, quota, done);
-    const probe = this.#probes-- > 0 && huge === undefined;
-    if (this.#lister === undefined || this.settings.stream) return super.list(run, quota, done);
-    if (sync) return this.#lister(this.locate(path), false, (answer) => done([answer]));
-    const ticket = this.share.enter();
-    const settled = done as (answers: unknown) => void;
-    this.#lister(
-      this.locate(path),
-      probe,
-      (answer) => this.share.settle(ticket, [answer], settled),
-    );
+    if (this.#remote) {
+      done = this.#noting(done);
+      if (this.room !== Infinity && this.#mayScout()) return this.#send(run, quota, done);
+    }
+    const sized = this.#probes-- > 0 && huge === undefined && !settings.sync;
+    const probe = libc || dir.depth === 0 ? "proof" : sized ? "size" : undefined;
+    if (this.#lister === undefined || settings.stream) super.list(run, quota, done);
+    else this.#lister(this.#locate!(dir.path), probe, done);
   }
 
   protected override locate(path: string): string {
@@ -123,11 +130,14 @@ export class RunReader extends PlainReader {
     });
   }
 
-  /** Whether scouts would list for this walk. */
-  get #scoutsList(): boolean {
-    const { stats, stream } = this.settings;
-    return this.#access === "libc" ||
-      (this.#access === "portable" && !stream && (stats || this.#lister === undefined));
+  /** `done`, after telling the pool of the work that the answers bring. */
+  #noting(done: (answers: readonly Answer[]) => void): typeof done {
+    return (answers) => {
+      const subdirs = (answers[0] as Partial<Batch>).types?.filter((type) => type === "dir");
+      const cost = LISTING_COST * Math.max(subdirs?.length ?? 0, answers.length - 1);
+      this.#runtime.pool.demand(cost, this.settings.readAhead);
+      done(answers);
+    };
   }
 
   /** Rights can be given up at any time, and a worker would not know. */
@@ -138,6 +148,7 @@ export class RunReader extends PlainReader {
 
   #giveUpScouts(): void {
     this.#access = this.#scout = undefined;
+    this.#remote = false;
   }
 
   /**
@@ -167,20 +178,21 @@ export class RunReader extends PlainReader {
     this.#identity = `${Number(dev)}:${Number(ino)}`;
     this.#rights = this.#runtime.rights(this.settings, this.locate(root));
     this.#access = this.#rights();
-    if (!this.settings.sync) return;
+    const { sync, stats, stream } = this.settings;
+    const portable = this.#access === "portable" && !stream && (stats || !this.#lister);
+    this.#remote = !sync && (portable || this.#access === "libc");
+    if (!sync) return;
     this.#scout = this.#access === "libc" ? this.#runtime.scout!() : undefined;
     if (this.#scout?.identify(crossing(this.locate(root))) !== this.#identity) this.#giveUpScouts();
   }
 
   #send(run: readonly Target[], quota: number, done: (answers: readonly Answer[]) => void): void {
     const targets: (string | number)[] = [];
-    for (const { levels, path } of run) targets.push(levels, crossing(this.locate(path)));
-    const ticket = this.share.enter();
+    for (const { levels, dir } of run) targets.push(levels, crossing(this.#locate!(dir.path)));
     this.#out++;
     this.#request("list", this.settings.stats, quota, targets, (reply) => {
       this.#out--;
-      const answers = reply === undefined ? ["careful"] : unpackRun(reply[0], reply[1]);
-      this.share.settle(ticket, answers, done as (answers: unknown) => void);
+      done(reply === undefined ? ["careful"] : unpackRun(reply[0], reply[1]));
     });
   }
 

@@ -12,96 +12,78 @@ const TYPES = new Array<EntryType>(FOLLOWS - FIRST_LETTER + 1).fill("unknown");
 Object.assign(TYPES, { 1: "fifo", 2: "char", 4: "dir", 6: "block", 8: "file", 10: "symlink" });
 Object.assign(TYPES, { 12: "socket", [FOLLOWS - FIRST_LETTER]: "dir" });
 
-/** A scout's answer, and where each of its entries begins. */
-class Run {
-  readonly text: string;
-  readonly rows: Float64Array | undefined;
-  /** Each listing has a last item here for its end. */
-  readonly starts: number[] = [];
-  #at = 0;
-  #row = 0;
-
-  constructor(text: string, rows: Float64Array | undefined) {
-    this.text = text;
-    this.rows = rows;
-  }
-
-  answers(): Answer[] {
-    const answers: Answer[] = [];
-    while (this.#at < this.text.length) {
-      const mark = this.text.charCodeAt(this.#at);
-      if (mark !== FAILED && mark !== HUGE) answers.push(this.#listing());
-      else answers.push(mark === HUGE ? "huge" : "careful"), this.#at++;
-    }
-    return answers;
-  }
-
-  /** A run's quota bounds how deep this calls itself. */
-  #listing(): Batch {
-    const { text, starts } = this;
-    const first = starts.length;
-    let entered: number[] | undefined;
-    let at = this.#at;
-    for (let letter; (letter = text.charCodeAt(at)) !== SLASH; at = text.indexOf("/", at + 2) + 1) {
-      if (letter === FOLLOWS) (entered ??= []).push(starts.length - first);
-      starts.push(at);
-    }
-    const length = starts.push(at) - first - 1;
-    const row = this.#row;
-    this.#at = at + 1;
-    this.#row += length;
-    if (entered === undefined) return new PackedBatch(this, first, length, row, undefined);
-    const below = new Array<Batch | undefined>(length);
-    for (const index of entered) below[index] = this.#listing();
-    return new PackedBatch(this, first, length, row, below);
-  }
-}
-
 class PackedBatch implements Batch {
-  readonly length: number;
+  readonly types: EntryType[] = [];
   readonly statted: boolean;
-  readonly #run: Run;
+  readonly below: (Batch | undefined)[] | undefined = undefined;
+  readonly #text: string;
+  /** Where each entry of the whole reply begins. Each listing has one more for its end. */
+  readonly #starts: number[];
   readonly #first: number;
+  readonly #rows: Float64Array | undefined;
   readonly #row: number;
-  readonly #below: readonly (Batch | undefined)[] | undefined;
 
-  constructor(run: Run, first: number, length: number, row: number, below?: (Batch | undefined)[]) {
-    this.length = length;
-    this.statted = run.rows !== undefined;
-    this.#run = run;
-    this.#first = first;
-    this.#row = row;
-    this.#below = below;
+  /** Reads the listing at `cursor`, and those below it. A run's quota bounds how deep that goes. */
+  constructor(cursor: Cursor) {
+    const { types } = this;
+    const text = this.#text = cursor.text;
+    const starts = this.#starts = cursor.starts;
+    this.#first = starts.length;
+    this.#rows = cursor.rows;
+    this.#row = cursor.row;
+    this.statted = cursor.rows !== undefined;
+    let { at } = cursor;
+    let entered = false;
+    for (let letter; (letter = text.charCodeAt(at)) !== SLASH; at = text.indexOf("/", at + 2) + 1) {
+      if (letter === FOLLOWS) entered = true;
+      starts.push(at);
+      types.push(TYPES[letter - FIRST_LETTER]);
+    }
+    starts.push(at);
+    cursor.at = at + 1;
+    cursor.row += types.length;
+    if (!entered) return;
+    const below = this.below = new Array<Batch | undefined>(types.length);
+    for (let index = 0; index < types.length; index++) {
+      if (text.charCodeAt(starts[this.#first + index]) !== FOLLOWS) continue;
+      below[index] = new PackedBatch(cursor);
+    }
   }
 
   name(index: number): string {
-    const { text, starts } = this.#run;
-    return text.slice(starts[this.#first + index] + 1, starts[this.#first + index + 1] - 1);
-  }
-
-  type(index: number): EntryType {
-    const { text, starts } = this.#run;
-    return TYPES[text.charCodeAt(starts[this.#first + index]) - FIRST_LETTER];
+    const at = this.#first + index;
+    return this.#text.slice(this.#starts[at] + 1, this.#starts[at + 1] - 1);
   }
 
   stat(index: number): Stat {
-    return unpackStat(this.#run.rows!, this.#row + index)!;
+    return unpackStat(this.#rows!, this.#row + index)!;
   }
+}
 
-  below(index: number): Batch | undefined {
-    return this.#below?.[index];
-  }
+interface Cursor {
+  readonly text: string;
+  readonly rows: Float64Array | undefined;
+  readonly starts: number[];
+  at: number;
+  row: number;
 }
 
 /** One answer for each directory of a run that the scout got to. */
 export function unpackRun(text: string, rows: Float64Array | undefined): Answer[] {
-  return new Run(text, rows).answers();
+  const cursor: Cursor = { text, rows, starts: [], at: 0, row: 0 };
+  const answers: Answer[] = [];
+  while (cursor.at < text.length) {
+    const mark = text.charCodeAt(cursor.at);
+    if (mark !== FAILED && mark !== HUGE) answers.push(new PackedBatch(cursor));
+    else answers.push(mark === HUGE ? "huge" : "careful"), cursor.at++;
+  }
+  return answers;
 }
 
 /** The entries in a part of one listing. */
 export function unpackEntries(text: string): DirEntry[] {
   const [batch] = unpackRun(text + "/", undefined) as Batch[];
-  return Array.from({ length: batch.length }, (_, at) => ({ name: batch.name(at), type: batch.type(at) }));
+  return batch.types.map((type, at) => ({ name: batch.name(at), type }));
 }
 
 /** The stat in row `index`, or `undefined` where the scout could not get one. */

@@ -11,28 +11,36 @@ interface Member {
   ready: boolean;
 }
 
+/** When one runtime starts workers. */
+export interface Policy {
+  /** The work, counted in stats, after which the first worker is likely to pay, and further ones. */
+  readonly first: number;
+  readonly further: number;
+  /** They start quickly and off this thread, so they start together and are worth waiting for. */
+  readonly quick?: boolean;
+}
+
 /**
  * Workers that the walks on one adapter share. They keep the process alive only while someone
  * retains the pool, and are stopped within half a second of their last work.
  */
 export class Pool {
   readonly #spawn: Spawn;
-  readonly #thresholds: readonly [first: number, further: number];
+  readonly #policy: Policy;
   #members: Member[] = [];
   #users = 0;
   #demand = 0;
   #ready = 0;
   #broken = false;
 
-  /** `thresholds` are the work, counted in stats, after which starting a worker is likely to pay. */
-  constructor(spawn: Spawn, thresholds: readonly [first: number, further: number]) {
+  constructor(spawn: Spawn, policy: Policy) {
     this.#spawn = spawn;
-    this.#thresholds = thresholds;
+    this.#policy = policy;
   }
 
   /** How many workers can take a request now. */
   get ready(): number {
-    return this.#ready;
+    return this.#policy.quick ? this.#members.length : this.#ready;
   }
 
   retain(): () => Promise<void> | undefined {
@@ -50,11 +58,14 @@ export class Pool {
    * it, and more do for work that is `parallel`.
    */
   demand(cost: number, parallel: boolean): void {
-    const count = this.#members.length;
+    const { first, further, quick } = this.#policy;
     this.#demand += cost;
-    if (this.#demand < this.#thresholds[Math.min(count, 1)]) return;
-    // Starting one can hold the thread for some 20 ms, so each has a turn of the event loop to itself.
-    if (count === 0 || (parallel && count === this.#ready && count < threadCount())) this.#start();
+    if (this.#members.length === 0 && this.#demand >= first) this.#start();
+    // Starting one can hold the thread for some 20 ms, so each then waits for the one before.
+    const next = quick || this.#members.length === this.#ready;
+    if (parallel && next && this.#demand >= further && this.#members.length < threadCount()) {
+      this.#start();
+    }
   }
 
   /** Sends a request to the least busy worker, starting one if need be. `receiver` is called later. */
@@ -63,7 +74,8 @@ export class Pool {
     let best = this.#members.at(0);
     if (best === undefined) return void Promise.resolve(undefined).then(receiver);
     for (const member of this.#members) {
-      if (member.ready && (!best.ready || member.owed.length < best.owed.length)) best = member;
+      const usable = member.ready || this.#policy.quick;
+ if (usable && member.owed.length < best.owed.length) best = member;
     }
     best.owed.push(receiver);
     best.thread.post(request);

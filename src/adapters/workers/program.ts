@@ -11,6 +11,8 @@ const IDLE_MS = 240;
 interface Port {
   postMessage(message: Message, transfer?: unknown[]): void;
   addEventListener(type: "message", listener: (event: { data: Request }) => void): void;
+  /** Node's own way, which spares it loading its web classes. */
+  on?(type: "message", listener: (request: Request) => void): void;
 }
 
 /** Stands alone. `makers` has a function that makes the scout for each kind of access. */
@@ -23,30 +25,36 @@ function serve(
   const scouts: Record<string, Scout | undefined> = {};
   let verified = "";
   let worked = true;
-  port.addEventListener("message", ({ data }) => {
-    const [op, access, root, identity, flag, quota, ...targets] = data.split("\0");
-    try {
-      const scout = (scouts[access] ??= makers[access]())!;
-      if (op === "read") return port.postMessage(scout.read!(+quota));
-      const claim = access + identity + root;
-      if (claim !== verified && scout.identify(root) !== identity) return port.postMessage(refused);
-      verified = claim;
-      let text = "";
-      if (op === "stat") { for (const path of targets) scout.stat(path, flag === "1"); }
-      else {
-        const paths = targets.filter((_, i) => i % 2 === 1);
-        text = scout.list(paths, paths.map((_, i) => +targets[2 * i]), +quota, flag === "1");
-        if (flag !== "1") return port.postMessage(text);
+  const server = {
+    answer(request: Request): void {
+      const [op, access, root, identity, flag, quota, ...targets] = request.split("\0");
+      try {
+        const scout = (scouts[access] ??= makers[access]())!;
+        if (op === "read") return port.postMessage(scout.read!(+quota));
+        const claim = access + identity + root;
+        if (claim !== verified && scout.identify(root) !== identity) {
+          return port.postMessage(refused);
+        }
+        verified = claim;
+        let text = "";
+        if (op === "stat") { for (const path of targets) scout.stat(path, flag === "1"); }
+        else {
+          const paths = targets.filter((_, i) => i % 2 === 1);
+          text = scout.list(paths, paths.map((_, i) => +targets[2 * i]), +quota, flag === "1");
+          if (flag !== "1") return port.postMessage(text);
+        }
+        const rows = scout.rows.take();
+        port.postMessage([text, rows], [rows.buffer]);
+      } catch {
+        scouts[access] = undefined;
+        port.postMessage(refused);
+      } finally {
+        worked = true;
       }
-      const rows = scout.rows.take();
-      port.postMessage([text, rows], [rows.buffer]);
-    } catch {
-      scouts[access] = undefined;
-      port.postMessage(refused);
-    } finally {
-      worked = true;
-    }
-  });
+    },
+  };
+  if (port.on) port.on("message", server.answer);
+  else port.addEventListener("message", ({ data }) => server.answer(data));
   // The clock is the worker's, because a test may have faked the program's.
   setInterval(() => {
     if (!worked) port.postMessage(idle);
