@@ -5,13 +5,16 @@ export interface Batch {
   readonly types: readonly EntryType[];
   /** Whether {@linkcode stat} has each entry's own stat, unless its type is `"unknown"`. */
   readonly statted: boolean;
-  /** The whole listings of those subdirectories that the reader went on into. */
-  readonly below: readonly (Batch | undefined)[] | undefined;
+  /** What the reader found in those subdirectories that it went on into. */
+  readonly below: readonly Found[] | undefined;
   /** For an `"unknown"` entry: why the adapter's answer cannot be used at all, if it cannot. */
   readonly flaws?: readonly (Error | undefined)[];
   name(index: number): string;
   stat?(index: number): Stat;
 }
+
+/** A subdirectory's whole listing, or that it is too large for that. */
+export type Found = Batch | "huge" | undefined;
 
 /** Where one name is. */
 export interface Slot {

@@ -1,6 +1,6 @@
 import type { Entry } from "../entry.ts";
 import type { EntryType, Stat } from "../fs_adapter.ts";
-import type { Batch } from "./batch.ts";
+import type { Found } from "./batch.ts";
 import type { Paths } from "./paths.ts";
 
 /** A directory whose own `size` is at least this holds thousands of names, and is streamed. */
@@ -20,7 +20,7 @@ export class Directory {
   readonly relativePrefix: string;
   readonly stat: Pick<Stat, "size" | "dev" | "ino"> | undefined;
   /** Its listing, if that came with its parent's. */
-  readonly listing: Batch | undefined;
+  readonly listing: Found;
   /** It may be a link, or lie below one. */
   readonly linked: boolean;
 
@@ -29,7 +29,7 @@ export class Directory {
     parent: Directory | undefined,
     paths: Paths,
     stat?: Stat,
-    listing?: Batch,
+    listing?: Found,
     linked = false,
   ) {
     const { path, relativePath, depth } = this.entry = entry;

@@ -15,7 +15,7 @@ const OVERHEAD = 4;
 
 /** Reads in flight: at first, and at most. Starting small shows how large listings are. */
 const FIRST_WINDOW = 8;
-const MAX_WINDOW = 512;
+const MAX_WINDOW = 256;
 
 /** A directory's place in the queue. Only {@linkcode ReadAhead} writes these. */
 export interface Link {

@@ -2,7 +2,7 @@
 
 import type { Entry } from "../entry.ts";
 import type { Stat } from "../fs_adapter.ts";
-import type { Batch } from "./batch.ts";
+import type { Batch, Found } from "./batch.ts";
 import { Failure, type Work } from "./call.ts";
 import { type Chunk, Fault, type Item } from "./chunk.ts";
 import { Directory } from "./directory.ts";
@@ -107,7 +107,7 @@ export function* resolve(
   entries: readonly Entry[],
   plan: Plan,
   follow: boolean,
-  listings: readonly (Batch | undefined)[] = [],
+  listings: readonly Found[] = [],
 ): Work<Item[]> {
   const stats = yield* statAll(entries.map(({ path }) => path), follow);
   const items: Item[] = [];
@@ -137,7 +137,7 @@ function itemOf(
   parent: Directory,
   entry: Entry,
   stat: Stat,
-  listing: Batch | undefined,
+  listing: Found,
   plan: Plan,
 ): Entry | Directory {
   const linked = parent.linked || entry.type !== "dir";

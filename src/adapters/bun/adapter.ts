@@ -1,10 +1,9 @@
 /** Bun's calls: `node:fs`, with libc for runs and wherever a listing may have to stream. */
 
 import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
-import { PosixError } from "../../core/errors.ts";
 import type { DirEntry, FsAdapter, Listing } from "../../fs_adapter.ts";
 import { builtin } from "../builtin.ts";
-import { Binding, entriesRead } from "../libc/binding.ts";
+import { Binding, streamIn } from "../libc/binding.ts";
 import type { System } from "../libc/libc.ts";
 import { nodeBlockingCalls } from "../node_fs/blocking.ts";
 import { failedToOpen, invoke, nodeCalls } from "../node_fs/calls.ts";
@@ -13,10 +12,9 @@ import { nativePath, WINDOWS } from "../node_fs/values.ts";
 import { withReader } from "../readers/choose.ts";
 import { pinnedAt } from "../readers/pin.ts";
 import { RunReader, type Runtime } from "../readers/run_reader.ts";
-import { lazily, sample, streamOf } from "../streams.ts";
+import { lazily, sample } from "../streams.ts";
 import { Pool } from "../workers/pool.ts";
 import { callText, portableText, programText } from "../workers/program.ts";
-import type { Reply } from "../workers/protocol.ts";
 import { webThreads } from "../workers/threads.ts";
 import { bunFfi } from "./ffi.ts";
 
@@ -53,24 +51,15 @@ function listings(
   pool: Pool,
   flags: number,
 ): Pick<FsAdapter, "readDir" | "readDirSync"> {
-  /** A call through FFI blocks, so a worker makes it. Descriptors belong to the whole process. */
-  const stream = async (path: string): Promise<ReturnType<typeof streamOf>> => {
+  const stream = async (path: string): Promise<ReturnType<typeof streamIn>> => {
     const fd = await invoke<number>(fs, "open", nativePath(path), flags);
-    const release = pool.retain();
-    let state: "new" | "begun" | "listed whole" = "new";
-    return streamOf(async () => {
-      if (state === "listed whole") return undefined;
-      const reply = await new Promise<Reply | undefined>((resolve) =>
-        pool.submit(`read\0libc\0\0\0\0${fd}`, resolve)
-      );
-      if (reply !== undefined) {
-        state = "begun";
-        return entriesRead(reply[0]);
-      }
-      if (state === "begun") throw new PosixError("EIO", "the worker that was reading it stopped");
-      state = "listed whole";
-      return await portable.readDir(path) as DirEntry[];
-    }, () => Promise.all([release(), new Promise((resolve) => fs.close(fd, resolve))]));
+    const close = (): unknown => new Promise((resolve) => fs.close(fd, resolve));
+    return streamIn(
+      pool,
+      { fd, close },
+      (all) => all,
+      () => portable.readDir(path) as Promise<DirEntry[]>,
+    );
   };
 
   /** Where a size can be believed it spares a small walk the start of a worker. */

@@ -22,17 +22,18 @@ export function makeDenoAdapter(deno: DenoApi): FsAdapter {
   };
   const hasLibc = (): boolean =>
     deno.build.os === "linux" && unrestricted("ffi") && unrestricted("read");
-  const calls = denoCalls(
-    deno,
-    (path) => hasLibc() && (hasAllRights() || isOrdinary(path)) ? libc : undefined,
-  );
   const program = (): string =>
     programText(
       "self",
       portableText(callText(denoBlockingCalls), windows),
       callText(confined, libc.scoutText, hasAllRights, isOrdinary),
     );
-  const pool = new Pool(webThreads(program), { first: 512, further: 2048 });
+  const pool = new Pool(webThreads(program), { first: 512, further: 12_000 });
+  const calls = denoCalls(
+    deno,
+    pool,
+    (path) => hasLibc() && (hasAllRights() || isOrdinary(path)) ? libc : undefined,
+  );
 
   const rights = ({ followSymlinks }: Settings, root: string): () => Access => {
     // A link could lead libc to where Deno asks for every permission.

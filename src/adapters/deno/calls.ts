@@ -4,9 +4,11 @@ import { codeOf, PosixError } from "../../core/errors.ts";
 import { hasStrayBytes } from "../../core/names.ts";
 import type { DirEntry, FsAdapter, Listing, ListingSync, Stat } from "../../fs_adapter.ts";
 import { pathToBytes } from "../../path_to_bytes.ts";
-import type { Binding } from "../libc/binding.ts";
+import { type Binding, streamIn } from "../libc/binding.ts";
 import { sample, streamOfEach } from "../streams.ts";
+import type { Pool } from "../workers/pool.ts";
 import type { DenoApi, DenoDirEntry, FileInfo } from "./api.ts";
+import { hasAllRights } from "./blocking.ts";
 
 /** Each `Deno.readDir` holds a descriptor between calls, so only this many whole reads overlap. */
 const MAX_WHOLE_READS = 8;
@@ -42,6 +44,7 @@ function fromFileInfo(info: FileInfo): Stat {
 /** `libcFor` gives libc where it may list a path. */
 export function denoCalls(
   deno: DenoApi,
+  pool: Pool,
   libcFor: (path: string) => Binding | undefined,
 ): FsAdapter {
   const windows = deno.build.os === "windows";
@@ -65,6 +68,18 @@ export function denoCalls(
     }
   };
   const inTurn = limiter(MAX_WHOLE_READS);
+  /** Workers that are running anyway stream several times faster than `Deno.readDir` does. */
+  const streamFast = async (path: string): Promise<Listing> => {
+    const opened = pool.ready > 0 && hasAllRights() && await libcFor(path)?.openIn(pool, path);
+    if (!opened) return await stream(deno, path);
+    const converter = new Converter();
+    const whole = async (): Promise<DirEntry[]> => {
+      const batches = [];
+      for await (const batch of await stream(deno, path)) batches.push(batch);
+      return batches.flat();
+    };
+    return streamIn(pool, opened, (all) => all.map((one) => converter.restate(one)), whole);
+  };
 
   return {
     separator: windows ? "\\" : "/",
@@ -72,9 +87,7 @@ export function denoCalls(
       attempt<Listing>(
         path,
         (path) =>
-          options?.stream
-            ? stream(deno, path)
-            : inTurn(async () => sample(await stream(deno, path))),
+          options?.stream ? streamFast(path) : inTurn(async () => sample(await stream(deno, path))),
       ),
     stat: (path, options) =>
       attempt(path, options?.follow ? deno.stat : deno.lstat).then(fromFileInfo),

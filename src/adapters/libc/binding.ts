@@ -1,12 +1,20 @@
+import { PosixError } from "../../core/errors.ts";
 import { bytesToPath } from "../../core/names.ts";
 import type { DirEntry, ListingSync } from "../../fs_adapter.ts";
 import { builtin } from "../builtin.ts";
-import { sampleSync, streamOfSync } from "../streams.ts";
+import { sampleSync, streamOf, streamOfSync } from "../streams.ts";
 import { unpackEntries } from "../workers/packed.ts";
+import type { Pool } from "../workers/pool.ts";
 import { callText, rowsText } from "../workers/program.ts";
-import { makeRows, ROW, type Scout } from "../workers/protocol.ts";
+import { crossing, makeRows, type Reply, ROW, type Scout } from "../workers/protocol.ts";
 import { type Ffi, type Libc, loadLibc, type System } from "./libc.ts";
 import { HUGE_LISTING_BYTES, libcScout } from "./scout.ts";
+
+/** An open directory. Descriptors belong to the whole process, so any worker can read it. */
+export interface Descriptor {
+  readonly fd: number;
+  close(): unknown;
+}
 
 /** One runtime's libc: on this thread, where it loads at its first use, and as text for a worker. */
 export class Binding {
@@ -43,8 +51,7 @@ export class Binding {
   ): ListingSync | undefined {
     const { libc } = this.#load();
     if (libc === undefined) return undefined;
-    const length = path.isWellFormed() && !path.includes("\0") ? libc.setPath(path) : -1;
-    let fd = length < 0 ? -1 : libc.open(length);
+    let fd = libc.open(libc.setPath(crossing(path)));
     if (fd < 0 && (fd = open()) < 0) return undefined;
     const read = (): DirEntry[] | undefined => {
       const entries = entriesRead(libc.read(fd));
@@ -52,6 +59,13 @@ export class Binding {
     };
     const listing = streamOfSync(read, () => libc.close(fd));
     return stream ? listing : sampleSync(listing);
+  }
+
+  /** Opens `path` in a worker. Gives `undefined` if that fails, for whatever reason. */
+  async openIn(pool: Pool, path: string): Promise<Descriptor | undefined> {
+    const { libc } = this.#load();
+    const fd = libc && Number(await ask(pool, "open", crossing(path)));
+    return fd! >= 0 ? { fd: fd!, close: () => libc!.close(fd!) } : undefined;
   }
 
   #load(): { libc: Libc | undefined; scout: Scout | undefined } {
@@ -62,8 +76,39 @@ export class Binding {
   }
 }
 
+/**
+ * Streams an open directory. A call through FFI blocks, so a worker makes it; where none can,
+ * `whole` lists the directory instead.
+ */
+export function streamIn(
+  pool: Pool,
+  { fd, close }: Descriptor,
+  convert: (entries: DirEntry[]) => DirEntry[],
+  whole: () => Promise<DirEntry[]>,
+): ReturnType<typeof streamOf> {
+  const release = pool.retain();
+  let state: "new" | "begun" | "listed whole" = "new";
+  return streamOf(async () => {
+    if (state === "listed whole") return undefined;
+    const text = await ask(pool, "read", fd);
+    if (text !== undefined) {
+      state = "begun";
+      const entries = entriesRead(text);
+      return entries && convert(entries);
+    }
+    if (state === "begun") throw new PosixError("EIO", "the worker that was reading it stopped");
+    state = "listed whole";
+    return await whole();
+  }, () => Promise.all([release(), close()]));
+}
+
+async function ask(pool: Pool, op: string, target: string | number): Promise<string | undefined> {
+  const request = `${op}\0libc\0${target}`;
+  return (await new Promise<Reply | undefined>((resolve) => pool.submit(request, resolve)))?.[0];
+}
+
 /** Turns a result of {@linkcode Libc.read} into a batch, the end, or an error. */
-export function entriesRead(text: string): DirEntry[] | undefined {
+function entriesRead(text: string): DirEntry[] | undefined {
   if (text === ".") return undefined;
   if (text[0] === "-") {
     const code = builtin("node:util").getSystemErrorName(+text);

@@ -26,13 +26,18 @@ export interface Libc {
   readonly path: Uint8Array;
   /** Listings, packed as in a scout's reply. */
   readonly out: Uint8Array;
+  /**
+   * What {@linkcode fill} has met: how many names, every bit of their bytes, whether its last call
+   * showed the end, and how far this array is used. Then where in `out` each subdirectory is.
+   */
+  readonly tally: Int32Array;
   /** Puts `text` in `path`, and gives its length, or -1 if it does not fit. */
   setPath(text: string): number;
   /** Opens the first `length` bytes of `path`. The result is negative if that fails. */
   open(length: number): number;
   close(fd: number): void;
-  /** Packs the next entries at `at` in `out`. Gives their end, `null` if none are left, or -errno. */
-  fill(fd: number, at: number): number | null;
+  /** Packs the next entries at `at` in `out`. Gives their end, or -errno. */
+  fill(fd: number, at: number): number;
   /** A `struct statx`, or nothing: of `path`, or with `fd`, of the name from `from` to `to` in `out`. */
   stat(follow: boolean, fd?: number, from?: number, to?: number): Uint32Array | undefined;
   /** The next entries, with each byte as a character. At the end it is `.`; on failure, -errno. */
@@ -68,13 +73,39 @@ export function loadLibc(ffi: Ffi, { candidates, openFlags }: System): Libc | un
     // One block holds the records, a path, a stat, and more listings than a run can make.
     const records = new Uint8Array(new ArrayBuffer(40_960 + (1 << 20)));
     const base = ffi.address(records);
+    const words = new Int32Array(records.buffer);
     const path = records.subarray(32_768, 37_376);
     const stat = new Uint32Array(records.buffer, 40_000, 64);
     const out = records.subarray(40_960);
+    const tally = new Int32Array(1 << 16);
+    // Small and of one shape, because every new worker compiles it afresh.
+    const packer = {
+      // A record is 16 bytes of ids, its length in 2, the type in 1, and the name up to a NUL.
+      pack(filled: number, length: number): number {
+        let bits = 0;
+        let last = 0;
+        for (let at = 0; at < filled; at += words[(at >> 2) + 4] & 0xffff) {
+          let from = (last = at) + 19;
+          const dots = records[from] !== 46 ? 0 : records[from + 1] !== 46 ? 1 : 2;
+          if (records[from + dots] === 0) continue;
+          if (records[at + 18] === 4) tally[tally[3]++] = length;
+          out[length++] = 65 + (records[at + 18] & 15);
+          for (let byte = 0; (byte = records[from++]) !== 0; bits |= byte) out[length++] = byte;
+          out[length++] = 47;
+          tally[0]++;
+        }
+        tally[1] |= bits;
+        // ext4 and Btrfs give the last record the largest offset there is. Not asking again for
+        // the end saves an eighth of the time.
+        tally[2] = (~words[(last >> 2) + 2] | (words[(last >> 2) + 3] ^ 0x7fffffff)) === 0 ? 1 : 0;
+        return length;
+      },
+    };
     const encoder = new TextEncoder();
     return {
       path,
       out,
+      tally,
       setPath(text) {
         const { written } = encoder.encodeInto(text, path);
         if (written >= 4096) return -1;
@@ -82,30 +113,20 @@ export function loadLibc(ffi: Ffi, { candidates, openFlags }: System): Libc | un
         return written;
       },
       open(length) {
+        if (length < 0) return -1;
         path[length] = 0;
         return open(base + 32_768, openFlags);
       },
       close(fd) {
         close(fd);
       },
-      fill(fd, length) {
+      fill(fd, at) {
         const filled = getdents(fd, base, 32_768);
-        if (filled === 0) return null;
-        if (filled < 0) {
-          const code = ffi.int32(errno);
-          // EINTR: try again. ENOENT: it was deleted while open, which `readdir` calls the end.
-          return code === 4 ? length : code === 2 ? null : -code;
-        }
-        // A record is 16 bytes of ids, its length in 2, the type in 1, and the name up to a NUL.
-        for (let at = 0; at < filled; at += records[at + 16] | records[at + 17] << 8) {
-          let from = at + 19;
-          const dots = records[from] !== 46 ? 0 : records[from + 1] !== 46 ? 1 : 2;
-          if (records[from + dots] === 0) continue;
-          out[length++] = 65 + (records[at + 18] & 15);
-          for (let byte; (byte = records[from++]) !== 0;) out[length++] = byte;
-          out[length++] = 47;
-        }
-        return length;
+        if (filled > 0) return packer.pack(filled, at);
+        const code = filled === 0 ? 0 : ffi.int32(errno);
+        // EINTR: try again. ENOENT: it was deleted while open, which `readdir` calls the end.
+        tally[2] = code === 0 || code === 2 ? 1 : 0;
+        return tally[2] === 1 || code === 4 ? at : -code;
       },
       stat(follow, fd, from, to) {
         if (statx === undefined) return undefined;
@@ -118,8 +139,10 @@ export function loadLibc(ffi: Ffi, { candidates, openFlags }: System): Libc | un
         return result === 0 ? stat : undefined;
       },
       read(fd) {
+        tally[3] = 4;
         const end = this.fill(fd, 0);
-        if (end === null || end < 0) return `${end ?? "."}`;
+        if (end < 0) return `${end}`;
+        if (end === 0 && tally[2] === 1) return ".";
         return String.fromCharCode.apply(null, out.subarray(0, end) as unknown as number[]);
       },
     };

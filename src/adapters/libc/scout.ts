@@ -15,15 +15,13 @@ export function libcScout(
   coarse: boolean,
 ): Scout | undefined {
   if (libc === undefined) return undefined;
-  const { path, out } = libc;
+  const { path, out, tally } = libc;
   const decoder = new TextDecoder();
   let length = 0;
   let left = 0;
   const scout = {
     rows,
-    read(fd: number): string {
-      return libc.read(fd);
-    },
+    libc,
     identify(text: string): string {
       this.stat(text, true);
       const row = rows.take();
@@ -34,6 +32,7 @@ export function libcScout(
     },
     list(paths: readonly string[], levels: readonly number[], quota: number, stats: boolean) {
       length = 0;
+      tally[3] = 4;
       left = quota;
       for (let i = 0; i < paths.length && (i === 0 || left > 0); i++) {
         const mark = this.visit(libc.setPath(paths[i]), levels[i], stats);
@@ -44,44 +43,54 @@ export function libcScout(
 
     /** Lists the first `pathLength` bytes of `path`. Gives 0, or the mark that stands in its place. */
     visit(pathLength: number, levels: number, stats: boolean): number {
-      const fd = pathLength < 0 ? -1 : libc.open(pathLength);
+      const fd = libc.open(pathLength);
       if (fd < 0) return 33;
       const start = length;
+      const first = tally[3];
       let end = start;
-      let next: number | null;
-      while ((next = libc.fill(fd, end)) !== null && next >= 0 && next - start <= hugeBytes) {
-        end = next;
+      tally[0] = tally[1] = 0;
+      do end = libc.fill(fd, end); while (tally[2] === 0 && end >= 0 && end - start <= hugeBytes);
+      const mark = end - start > hugeBytes
+        ? 43
+        : end < 0 || (tally[1] > 127 && !this.isText(start, end))
+        ? 33
+        : 0;
+      if (mark === 0 && stats) this.statAll(fd, pathLength, start, end);
+      libc.close(fd);
+      if (mark === 0) {
+        out[end] = 47;
+        length = end + 1;
+        left -= tally[0] + 4;
+        if (levels > 0) this.descend(pathLength, first, levels - 1, stats);
       }
-      let bits = 0;
-      for (let at = start; at < end; at++) bits |= out[at];
-      // A name that is not UTF-8 is left to the plain call.
-      const lossy = bits > 127 && decoder.decode(out.subarray(start, end)).includes("\ufffd");
-      if (next !== null || lossy) {
-        libc.close(fd);
-        return next !== null && next >= 0 ? 43 : 33;
-      }
+      tally[3] = first;
+      return mark;
+    },
 
-      let subdirs: number[] | undefined;
-      for (let at = start, to; at < end; at = to + 1, left--) {
+    descend(pathLength: number, first: number, levels: number, stats: boolean): void {
+      for (let i = first, last = tally[3]; i < last && left > 0; i++) {
+        const letter = tally[i];
+        if (out[letter] !== 69) continue; // Its stat says that it is no directory.
+        let inner = pathLength;
+        path[inner++] = 47;
+        for (let at = letter + 1; out[at] !== 47;) path[inner++] = out[at++];
+        const mark = this.visit(inner < 4096 ? inner : -1, levels, stats);
+        if (mark !== 33) out[letter] = mark === 0 ? 90 : 89;
+      }
+    },
+
+    /** A name that is not UTF-8 is left to the plain call. */
+    isText(start: number, end: number): boolean {
+      return !decoder.decode(out.subarray(start, end)).includes("\ufffd");
+    },
+
+    statAll(fd: number, pathLength: number, start: number, end: number): void {
+      for (let at = start, to; at < end; at = to + 1) {
         for (to = at + 2; out[to] !== 47;) to++;
         // By its descriptor a name can be reached that is too long for a path, and so for the user.
         const reachable = pathLength + to - at < 4096;
-        if (stats) {
-          out[at] = 65 + this.addRow(reachable ? libc.stat(false, fd, at + 1, to) : undefined);
-        }
-        if (out[at] === 69 && levels > 0 && reachable) (subdirs ??= []).push(at);
+        out[at] = 65 + this.addRow(reachable ? libc.stat(false, fd, at + 1, to) : undefined);
       }
-      libc.close(fd);
-      out[end] = 47;
-      length = end + 1;
-      left -= 4;
-      for (let i = 0; subdirs !== undefined && i < subdirs.length && left > 0; i++) {
-        let inner = pathLength;
-        path[inner++] = 47;
-        for (let at = subdirs[i] + 1; out[at] !== 47;) path[inner++] = out[at++];
-        if (this.visit(inner, levels - 1, stats) === 0) out[subdirs[i]] = 90;
-      }
-      return 0;
     },
 
     /** Adds the row for a `struct statx`, and gives its `d_type`. */

@@ -5,14 +5,14 @@ import type { Answer, Target } from "../../core/reader.ts";
 import type { Stat } from "../../fs_adapter.ts";
 import { unpackRun, unpackStat } from "../workers/packed.ts";
 import type { Pool } from "../workers/pool.ts";
-import type { Reply, Scout } from "../workers/protocol.ts";
+import { crossing, type Reply, type Scout } from "../workers/protocol.ts";
 import { PlainReader } from "./plain_reader.ts";
 
 /** Where a listing cannot be stopped half-way, this many of a walk's first get a look beforehand. */
 export const PROBES = 64;
 
 /** Runs queued at each worker, so that it has the next while its answer is on the way. */
-const RUNS_PER_WORKER = 2;
+const RUNS_PER_WORKER = 3;
 
 /** What a listing counts for, in stats, toward starting the workers. */
 const LISTING_COST = 8;
@@ -62,21 +62,18 @@ export class RunReader extends PlainReader {
   #scout: Scout | undefined = undefined;
   /** Whether workers are to list for this walk. */
   #remote = false;
-  #probes: number;
+  #probes = PROBES;
   #out = 0;
 
   constructor(settings: Settings, runtime: Runtime) {
     super(settings, true);
     this.#runtime = runtime;
-    // With stats, every size but the root's is known beforehand.
-    this.#probes = settings.stats ? 1 : PROBES;
     this.#lister = runtime.lister?.(settings.sync);
   }
 
   override get room(): number {
     const workers = this.#remote ? this.#runtime.pool.ready : 0;
-    if (workers === 0 || (this.#probes > 0 && this.#access !== "libc")) return Infinity;
-    return Math.max(0, workers * RUNS_PER_WORKER - this.#out);
+    return workers === 0 ? Infinity : Math.max(0, workers * RUNS_PER_WORKER - this.#out);
   }
 
   override get streams(): boolean {
@@ -97,8 +94,9 @@ export class RunReader extends PlainReader {
       return done(unpackRun(text, settings.stats ? this.#scout.rows.take() : undefined));
     }
     if (this.#remote) {
+      const scouted = (libc || dir.depth > 0) && this.room !== Infinity && this.#mayScout();
+      if (scouted) return this.#send(run, quota, done);
       done = this.#noting(done);
-      if (this.room !== Infinity && this.#mayScout()) return this.#send(run, quota, done);
     }
     const sized = this.#probes-- > 0 && huge === undefined && !settings.sync;
     const probe = libc || dir.depth === 0 ? "proof" : sized ? "size" : undefined;
@@ -134,9 +132,8 @@ export class RunReader extends PlainReader {
   #noting(done: (answers: readonly Answer[]) => void): typeof done {
     return (answers) => {
       const subdirs = (answers[0] as Partial<Batch>).types?.filter((type) => type === "dir");
-      const cost = LISTING_COST * Math.max(subdirs?.length ?? 0, answers.length - 1);
-      this.#runtime.pool.demand(cost, this.settings.readAhead);
       done(answers);
+      this.#runtime.pool.demand(LISTING_COST * (subdirs?.length ?? 0), this.settings.readAhead);
     };
   }
 
@@ -188,11 +185,16 @@ export class RunReader extends PlainReader {
 
   #send(run: readonly Target[], quota: number, done: (answers: readonly Answer[]) => void): void {
     const targets: (string | number)[] = [];
-    for (const { levels, dir } of run) targets.push(levels, crossing(this.#locate!(dir.path)));
+    for (const { levels, dir, huge } of run) {
+      const probe = this.#access === "portable" && huge === undefined && this.#probes-- > 0;
+      targets.push(probe ? -1 : levels, crossing(this.#locate!(dir.path)));
+    }
     this.#out++;
     this.#request("list", this.settings.stats, quota, targets, (reply) => {
       this.#out--;
       done(reply === undefined ? ["careful"] : unpackRun(reply[0], reply[1]));
+      const cost = (reply?.[0].length ?? 0) / (this.settings.stats ? 4 : 16);
+      this.#runtime.pool.demand(cost, this.settings.readAhead);
     });
   }
 
@@ -210,9 +212,4 @@ export class RunReader extends PlainReader {
       done(reply);
     });
   }
-}
-
-/** `path`, if it reaches a scout's calls unchanged, and else one that they fail at. */
-function crossing(path: string): string {
-  return path.isWellFormed() && !path.includes("\0") ? path : "";
 }

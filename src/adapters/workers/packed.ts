@@ -1,21 +1,21 @@
 /** Reads what scouts pack. protocol.ts has the formats. */
 
-import type { Batch } from "../../core/batch.ts";
+import type { Batch, Found } from "../../core/batch.ts";
 import type { Answer } from "../../core/reader.ts";
 import type { DirEntry, EntryType, Stat } from "../../fs_adapter.ts";
 import { ROW } from "./protocol.ts";
 
-const SLASH = 47, FAILED = 33, HUGE = 43, FIRST_LETTER = 65, FOLLOWS = 90;
+const SLASH = 47, FAILED = 33, HUGE = 43, FIRST_LETTER = 65, TOO_LARGE = 89, FOLLOWS = 90;
 
-/** By `d_type`. The last is for the letter of a directory whose listing follows. */
+/** By `d_type`. The last two are for the letters of directories that a scout went into. */
 const TYPES = new Array<EntryType>(FOLLOWS - FIRST_LETTER + 1).fill("unknown");
 Object.assign(TYPES, { 1: "fifo", 2: "char", 4: "dir", 6: "block", 8: "file", 10: "symlink" });
-Object.assign(TYPES, { 12: "socket", [FOLLOWS - FIRST_LETTER]: "dir" });
+Object.assign(TYPES, { 12: "socket" }).fill("dir", TOO_LARGE - FIRST_LETTER);
 
 class PackedBatch implements Batch {
   readonly types: EntryType[] = [];
   readonly statted: boolean;
-  readonly below: (Batch | undefined)[] | undefined = undefined;
+  readonly below: Found[] | undefined = undefined;
   readonly #text: string;
   /** Where each entry of the whole reply begins. Each listing has one more for its end. */
   readonly #starts: number[];
@@ -35,7 +35,7 @@ class PackedBatch implements Batch {
     let { at } = cursor;
     let entered = false;
     for (let letter; (letter = text.charCodeAt(at)) !== SLASH; at = text.indexOf("/", at + 2) + 1) {
-      if (letter === FOLLOWS) entered = true;
+      if (letter >= TOO_LARGE) entered = true;
       starts.push(at);
       types.push(TYPES[letter - FIRST_LETTER]);
     }
@@ -43,10 +43,10 @@ class PackedBatch implements Batch {
     cursor.at = at + 1;
     cursor.row += types.length;
     if (!entered) return;
-    const below = this.below = new Array<Batch | undefined>(types.length);
+    const below = this.below = new Array<Found>(types.length);
     for (let index = 0; index < types.length; index++) {
-      if (text.charCodeAt(starts[this.#first + index]) !== FOLLOWS) continue;
-      below[index] = new PackedBatch(cursor);
+      const letter = text.charCodeAt(starts[this.#first + index]);
+      if (letter >= TOO_LARGE) below[index] = letter === FOLLOWS ? new PackedBatch(cursor) : "huge";
     }
   }
 

@@ -75,7 +75,7 @@ export class Pool {
     if (best === undefined) return void Promise.resolve(undefined).then(receiver);
     for (const member of this.#members) {
       const usable = member.ready || this.#policy.quick;
- if (usable && member.owed.length < best.owed.length) best = member;
+      if (usable && member.owed.length < best.owed.length) best = member;
     }
     best.owed.push(receiver);
     best.thread.post(request);

@@ -35,7 +35,10 @@ export function portableScout(
     list(paths: readonly string[], levels: readonly number[], quota: number, stats: boolean) {
       left = quota;
       for (let i = 0; i < paths.length && (i === 0 || left > 0); i++) {
-        if (!this.visit(paths[i], levels[i], stats)) listings.push(["!"]);
+        if (levels[i] < 0) this.stat(paths[i], true);
+        if (levels[i] < 0 && rows.values[(rows.length -= rows.width) + 1] >= hugeBytes) {
+          listings.push(["+"]);
+        } else if (!this.visit(paths[i], levels[i], stats)) listings.push(["!"]);
       }
       const texts = listings.map((entries) => entries.join("/"));
       listings = [];

@@ -30,7 +30,10 @@ function serve(
       const [op, access, root, identity, flag, quota, ...targets] = request.split("\0");
       try {
         const scout = (scouts[access] ??= makers[access]())!;
-        if (op === "read") return port.postMessage(scout.read!(+quota));
+        if (op === "open") {
+          return port.postMessage(`${scout.libc!.open(scout.libc!.setPath(root))}`);
+        }
+        if (op === "read") return port.postMessage(scout.libc!.read(+root));
         const claim = access + identity + root;
         if (claim !== verified && scout.identify(root) !== identity) {
           return port.postMessage(refused);

@@ -9,16 +9,17 @@
 /**
  * Fields joined by NUL, since one string crosses between threads far faster than an array does:
  *
- * - `list`, access, root, identity, stats, quota, then levels and a path for each directory
+ * - `list`, access, root, identity, stats, quota, then levels and a path for each directory. With
+ *   -1 levels, a portable scout first looks at the directory's size.
  * - `stat`, access, root, identity, follow, 0, then the paths
- * - `read`, access, three empty fields, a descriptor
+ * - `open` or `read`, access, then a path or a descriptor
  */
 export type Request = string;
 
 /**
  * A text and its stats. In a listing, each entry is its `d_type` as a letter from `A`, its name and
  * `/`, and a further `/` ends it. The letter `Z` is a directory whose own listing follows, depth
- * first. In place of a listing that was asked for, `!` says that it failed and `+` that it is huge.
+ * first, and `Y` one that is huge. In place of a listing that was asked for, `!` says that it failed and `+` that it is huge.
  */
 export type Reply = [text: string, rows: Float64Array | undefined];
 
@@ -35,6 +36,7 @@ export const ROW = 15;
 
 /** The stats that a scout has gathered. */
 export interface Rows {
+  readonly width: number;
   values: Float64Array;
   length: number;
   /** Makes room for a row, marked as failed, and gives its position in `values`. */
@@ -51,13 +53,18 @@ export interface Scout {
   list(paths: readonly string[], levels: readonly number[], quota: number, stats: boolean): string;
   /** Adds a row. */
   stat(path: string, follow: boolean): void;
-  /** The next entries of an open directory; see `Libc`. */
-  read?(fd: number): string;
+  /** For streaming a directory. */
+  readonly libc?: {
+    setPath(path: string): number;
+    open(length: number): number;
+    read(fd: number): string;
+  };
 }
 
 /** Stands alone. */
 export function makeRows(width: number): Rows {
   return {
+    width,
     values: new Float64Array(width * 256),
     length: 0,
     add() {
@@ -66,7 +73,7 @@ export function makeRows(width: number): Rows {
         larger.set(this.values);
         this.values = larger;
       }
-      this.values[this.length] = NaN;
+      this.values[this.length] = this.values[this.length + 1] = NaN;
       return (this.length += width) - width;
     },
     take() {
@@ -75,4 +82,9 @@ export function makeRows(width: number): Rows {
       return rows;
     },
   };
+}
+
+/** `path`, if it reaches a scout's calls unchanged, and else one that they fail at. */
+export function crossing(path: string): string {
+  return path.isWellFormed() && !path.includes("\0") ? path : "";
 }
