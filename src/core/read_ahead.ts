@@ -13,6 +13,9 @@ const RUN = 96;
 /** What holding a directory costs apart from its entries, counted in entries. */
 const OVERHEAD = 4;
 
+/** What an entry counts for if its stat is an object, which each garbage collection has to copy. */
+export const STAT_WEIGHT = 4;
+
 /** Reads in flight: at first, and at most. Starting small shows how large listings are. */
 const FIRST_WINDOW = 8;
 const MAX_WINDOW = 256;
@@ -32,7 +35,7 @@ export interface Link {
 export class ReadAhead {
   /** The ring goes through this link, which is never read ahead. */
   readonly #ring: Link;
-  /** With stats, a full budget would make each garbage collection hold the thread for too long. */
+  readonly #quota: number;
   readonly #weight: number;
   #held = 0;
   #typicalSize = 0;
@@ -45,13 +48,14 @@ export class ReadAhead {
   width = 1;
 
   constructor(ring: Link, stats: boolean) {
-    this.#weight = stats ? 4 : 1;
+    this.#quota = stats ? QUOTA / 4 : QUOTA;
+    this.#weight = stats ? STAT_WEIGHT : 1;
     this.#ring = ring.next = ring.previous = ring;
   }
 
   /** How many entries the next run may bring. A run that the consumer waits for gets a few. */
   get quota(): number {
-    return Math.max(QUOTA / 8, Math.min(QUOTA, BUDGET - this.#held)) / this.#weight;
+    return Math.max(this.#quota / 4, Math.min(this.#quota, BUDGET - this.#held));
   }
 
   /** Queues `link` just before `later`, or else first, unless it is queued. */
@@ -71,7 +75,7 @@ export class ReadAhead {
 
   /** `link` holds this many entries for later; `undefined` if it counts for nothing. */
   charge(link: Link, entries: number | undefined): void {
-    const charge = entries === undefined ? 0 : (entries + OVERHEAD) * this.#weight;
+    const charge = entries === undefined ? 0 : entries + OVERHEAD;
     this.#held += charge - link.charge;
     link.charge = charge;
   }
@@ -98,7 +102,7 @@ export class ReadAhead {
     // Waiting until a good part of the reads are back keeps the scans few and the batches large.
     if (running > this.#refillAt || room === 0) return;
     const single = room === Infinity;
-    const expected = single ? this.#typicalSize * this.#weight : QUOTA;
+    const expected = single ? this.#typicalSize * this.#weight : this.#quota;
     const limit = Math.min(this.#window, running + room);
     const front = single ? FRONT : FRONT + this.width * running;
     const ring = this.#ring;

@@ -14,7 +14,7 @@ import { statAll } from "./reader.ts";
 
 /** The most entries in a chunk, and in one whose every entry has to be stat'ed. */
 export const CHUNK = 1024;
-const CHUNK_TO_STAT = 64;
+const CHUNK_TO_STAT = 128;
 
 const NO_SUBDIRS: Directory[] = [];
 

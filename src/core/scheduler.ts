@@ -8,7 +8,7 @@ import { Filters } from "./filters.ts";
 import { Handles } from "./handles.ts";
 import { Job, judge, type Ready, Thrown, type Verdict } from "./job.ts";
 import type { Plan } from "./plan.ts";
-import { type Link, ReadAhead } from "./read_ahead.ts";
+import { type Link, ReadAhead, STAT_WEIGHT } from "./read_ahead.ts";
 import type { Answer, Reader } from "./reader.ts";
 import { CHUNK, chunkSize, prepare } from "./resolve.ts";
 import type { Revisited } from "./start.ts";
@@ -211,7 +211,7 @@ export class Scheduler {
 
   readonly #startEarly = (link: Link): number | "stop" => {
     const job = link as Job;
-    if (job.busy || (job.opened && readySize(job) >= (this.#plan.stats ? 64 : CHUNK))) return 0;
+    if (job.busy || (job.opened && this.#weigh(job) >= CHUNK)) return 0;
     if (this.#held || this.stopped || this.#unsettled >= MAX_CALLS) return "stop";
     const streams = job.huge || this.#unaskedStream ||
       (job.careful ? this.#plan.stream : this.#streams);
@@ -368,11 +368,21 @@ export class Scheduler {
       this.#handles.release(job);
       ahead?.remove(job);
     } else if (this.stopped) this.#discard(job);
-    if (job.stage !== "reached") ahead?.charge(job, readySize(job) + (job.contents?.size ?? 0));
+    if (job.stage !== "reached") ahead?.charge(job, this.#weigh(job) + (job.contents?.size ?? 0));
     if (job.stage !== "early" && (job.ready !== undefined || job.contents === undefined)) {
       this.#progressed = true;
       if (job.stage === "parked") this.#arrivals.push(job);
     }
+  }
+
+  /** What is ready in `job`, counted as the budget counts. */
+  #weigh({ ready }: Job): number {
+    let size = 0;
+    for (; ready !== undefined; ready = ready.next) {
+      const { start, end, items } = ready.chunk;
+      size += (end - start) * (items !== undefined && this.#plan.stats ? STAT_WEIGHT : 1);
+    }
+    return size;
   }
 
   #takeListed(): void {
@@ -419,13 +429,4 @@ export class Scheduler {
 function hasFailed({ items }: Chunk): boolean {
   return items !== undefined &&
     items.some((item) => item instanceof Fault && item.error.code !== "ELOOP");
-}
-
-/** How many entries of `job` are ready. */
-function readySize(job: Job): number {
-  let size = 0;
-  for (let ready = job.ready; ready; ready = ready.next) {
-    size += ready.chunk.end - ready.chunk.start;
-  }
-  return size;
 }

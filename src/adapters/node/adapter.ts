@@ -19,7 +19,7 @@ const STREAM = { stream: true };
 export function makeNodeAdapter(fs: typeof import("node:fs"), plain: FsAdapter): FsAdapter {
   const program = (): string =>
     programText(NODE_PORT, portableText(callText(nodeBlockingCalls), WINDOWS));
-  const pool = new Pool(nodeThreads(program), { first: 1024, further: 4096 });
+  const pool = new Pool(nodeThreads(program), { first: 2048, further: 2048, quick: true });
   const runtime: Runtime = {
     pool,
     pin: () => pinnedAt(process.cwd(), WINDOWS),

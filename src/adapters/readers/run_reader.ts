@@ -119,21 +119,30 @@ export class RunReader extends PlainReader {
     if (remote && this.settings.stats) pool.demand(paths.length, this.settings.readAhead);
     if (!remote || pool.ready === 0 || !this.#mayScout()) return super.stats(paths, follow, done);
 
-    const located = paths.map((path) => crossing(this.locate(path)));
-    this.#request("stat", follow, 0, located, (reply) => {
-      const stats = paths.map((_, at) => reply && unpackStat(reply[1]!, at));
-      const missing = paths.filter((_, at) => stats[at] === undefined);
-      if (missing.length === 0) return done(stats as Stat[]);
-      super.stats(missing, follow, (rest) => done(stats.map((stat) => stat ?? rest.shift()!)));
-    });
+    // The consumer is likely to be waiting for these, so every worker gets a part.
+    const part = Math.max(FEW_STATS * 8, Math.ceil(paths.length / pool.ready));
+    const stats = new Array<Stat | Failure | undefined>(paths.length).fill(undefined);
+    let out = Math.ceil(paths.length / part);
+    for (let first = 0; first < paths.length; first += part) {
+      const located = paths.slice(first, first + part).map((path) => crossing(this.locate(path)));
+      this.#request("stat", follow, 0, located, (reply) => {
+        if (reply) located.forEach((_, at) => stats[first + at] = unpackStat(reply[1]!, at));
+        if (--out > 0) return;
+        const missing = paths.filter((_, at) => stats[at] === undefined);
+        if (missing.length === 0) return done(stats as Stat[]);
+        super.stats(missing, follow, (rest) => done(stats.map((stat) => stat ?? rest.shift()!)));
+      });
+    }
   }
 
   /** `done`, after telling the pool of the work that the answers bring. */
   #noting(done: (answers: readonly Answer[]) => void): typeof done {
     return (answers) => {
-      const subdirs = (answers[0] as Partial<Batch>).types?.filter((type) => type === "dir");
+      const { types = [] } = answers[0] as Partial<Batch>;
+      const subdirs = types.filter((type) => type === "dir").length;
+      const { stats, readAhead } = this.settings;
+      this.#runtime.pool.demand(LISTING_COST * subdirs + (stats ? types.length : 0), readAhead);
       done(answers);
-      this.#runtime.pool.demand(LISTING_COST * (subdirs?.length ?? 0), this.settings.readAhead);
     };
   }
 

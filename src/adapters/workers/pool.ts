@@ -16,7 +16,7 @@ export interface Policy {
   /** The work, counted in stats, after which the first worker is likely to pay, and further ones. */
   readonly first: number;
   readonly further: number;
-  /** They start quickly and off this thread, so they start together and are worth waiting for. */
+  /** They start off this thread, so they start together and are worth waiting for. */
   readonly quick?: boolean;
 }
 
