@@ -1,4 +1,4 @@
 // @ts-check
-import { build } from "./tools.js";
+import { build } from "./npm_build.js";
 
-build();
+await build();

@@ -53,7 +53,6 @@ export async function bundle(directory) {
       target: "es2022",
       // Fields that are only declared would each cost a store before the constructor's own.
       tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
-      minify: !!process.env.MIN,
       logLevel: "warning",
       plugins: [sharing(file)],
     })

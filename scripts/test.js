@@ -1,12 +1,15 @@
 // @ts-check
-// Runs the suite on every runtime, then the checks that need one run only, and adds up the counts.
+// `npm test -- [part...] [word...]` runs the suite on every runtime, then the checks that need one
+// run only, and adds up the counts. A part is a key of PARTS; a word chooses files by their names.
 
 import { spawn, spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import process from "node:process";
-import { BINARIES, buildForNode20, install, ROOT } from "./tools.js";
+import { BINARIES, install, ROOT } from "./tools.js";
 
 /** @typedef {{ passed: RegExp, failed: RegExp, skipped: RegExp }} Counters */
+/** @typedef {{ files: string, counters: Counters, command: string[] }} Part */
 
 /** @type {Record<"node" | "deno" | "bun", Counters>} */
 const COUNTERS = {
@@ -15,27 +18,67 @@ const COUNTERS = {
   bun: { passed: /^ *(\d+) pass$/m, failed: /^ *(\d+) fail$/m, skipped: /^ *(\d+) skip$/m },
 };
 
-const env = { ...process.env, NO_COLOR: "1" };
+const { deno, bun, node, systemNode } = BINARIES;
+const NODE_TEST = ["--test", "--test-reporter=spec"];
+const DENO_TEST = [deno, "test", "-A", "--no-check"];
+
+// DIR_WALKER_STD_MAP names an import map that points `@std/` at a local copy.
+const map = process.env.DIR_WALKER_STD_MAP
+  ? [`--import-map=${process.env.DIR_WALKER_STD_MAP}`]
+  : [];
+
+/** @type {Record<string, Part>} */
+const PARTS = {
+  deno: { files: "tests/suite", counters: COUNTERS.deno, command: DENO_TEST },
+  bun: {
+    files: "tests/suite",
+    counters: COUNTERS.bun,
+    command: [bun, "test", "--timeout", "120000"],
+  },
+  node: { files: "tests/suite", counters: COUNTERS.node, command: [node, ...NODE_TEST] },
+  build: {
+    files: ".build/tests/suite",
+    counters: COUNTERS.node,
+    command: [systemNode, ...NODE_TEST],
+  },
+  package: { files: "tests/package", counters: COUNTERS.node, command: [node, ...NODE_TEST] },
+  std: { files: "tests/std", counters: COUNTERS.deno, command: [...DENO_TEST, ...map] },
+};
+
+const args = process.argv.slice(2);
+const named = args.filter((word) => Object.hasOwn(PARTS, word));
+const words = args.filter((word) => !named.includes(word));
+const chosen = named.length > 0 ? named : Object.keys(PARTS);
 const total = { passed: 0, failed: 0, skipped: 0 };
 
 /**
- * @param {string} title
- * @param {Counters} counters
- * @param {string} command
- * @param {string[]} args
+ * @param {string} name
  * @returns {Promise<void>}
  */
-async function run(title, counters, command, args) {
-  console.log(`\n=== ${title} ===`);
-  const child = spawn(command, args, { cwd: ROOT, env, stdio: ["ignore", "pipe", "pipe"] });
+async function run(name) {
+  const { files, counters, command: [command, ...flags] } = PARTS[name];
+  const paths = readdirSync(ROOT + files).filter((file) =>
+    /\.test\.[jt]s$/.test(file) && (words.length === 0 || words.some((word) => file.includes(word)))
+  ).map((file) => `./${files}/${file}`);
+  if (paths.length === 0) return;
+  if (name === "std" && map.length === 0 && !reachesJsr()) {
+    console.log("\n=== std ===\nskipped: its packages come from JSR, which is out of reach");
+    return void total.skipped++;
+  }
+
+  const began = performance.now();
+  const env = { ...process.env, NO_COLOR: "1" };
+  const child = spawn(command, [...flags, ...paths], {
+    cwd: ROOT,
+    env,
+    stdio: ["ignore", "pipe", "pipe"],
+  });
   let output = "";
   for (const stream of [child.stdout, child.stderr]) {
-    stream.setEncoding("utf8").on("data", (text) => {
-      output += text;
-      process.stdout.write(text);
-    });
+    stream.setEncoding("utf8").on("data", (text) => output += text);
   }
   const status = await new Promise((resolve) => child.on("close", resolve).on("error", resolve));
+  console.log(`\n=== ${name}, ${Math.round((performance.now() - began) / 1000)} s ===\n${output}`);
   const [passed, failed, skipped] = [counters.passed, counters.failed, counters.skipped]
     .map((pattern) => Number(pattern.exec(output)?.[1] ?? 0));
   total.passed += passed;
@@ -44,41 +87,25 @@ async function run(title, counters, command, args) {
   total.failed += Math.max(failed, status === 0 && passed + skipped > 0 ? 0 : 1);
 }
 
-/**
- * @param {string} directory
- * @returns {string[]}
- */
-function nodeTest(directory) {
-  const files = readdirSync(ROOT + directory).filter((name) => /\.test\.[jt]s$/.test(name));
-  return ["--test", "--test-reporter=spec", ...files.map((name) => `${directory}/${name}`)];
+/** @returns {boolean} */
+function reachesJsr() {
+  return spawnSync(deno, ["cache", "tests/std/std.ts"], { cwd: ROOT, timeout: 60_000 }).status ===
+    0;
 }
 
 install();
-buildForNode20();
-const { deno, bun, node, systemNode } = BINARIES;
-const version = spawnSync(systemNode, ["--version"], { encoding: "utf8" }).stdout.trim();
+await (await import("./npm_build.js")).buildForNode20();
 
-await run("Deno", COUNTERS.deno, deno, ["test", "-A", "--no-check", "tests/suite"]);
-await run("Bun", COUNTERS.bun, bun, ["test", "--timeout", "120000"]);
-await run("Node 24", COUNTERS.node, node, nodeTest("tests/suite"));
-await run(`npm build, Node ${version}`, COUNTERS.node, systemNode, nodeTest(".build/tests/suite"));
-await run("Package and browser", COUNTERS.node, node, nodeTest("tests/package"));
-
-// DIR_WALKER_STD_MAP names an import map that points `@std/` at a local copy.
-const map = process.env.DIR_WALKER_STD_MAP
-  ? [`--import-map=${process.env.DIR_WALKER_STD_MAP}`]
-  : [];
-const reach = spawnSync(deno, ["cache", ...map, "tests/std/std.ts"], {
-  cwd: ROOT,
-  timeout: 60_000,
+// Most tests keep one core busy or none, so parts run side by side.
+const lanes = Array.from({ length: Math.max(2, availableParallelism()) }, async () => {
+  for (let name; (name = chosen.shift()) !== undefined;) await run(name);
 });
-if (reach.status === 0 || map.length > 0) {
-  await run("@std/fs", COUNTERS.deno, deno, ["test", "-A", "--no-check", ...map, "tests/std"]);
-} else {
-  console.log("\n=== @std/fs ===\nskipped: its packages come from JSR, which is out of reach");
-  total.skipped++;
-}
+await Promise.all(lanes);
 
+if (total.passed + total.failed + total.skipped === 0) {
+  console.error(`No test file has ${words.join(" or ")} in its name.`);
+  total.failed++;
+}
 console.log(`\n${total.skipped} skipped`);
 console.log(`${total.passed} passed, ${total.failed} failed`);
 process.exitCode = total.failed > 0 ? 1 : 0;

@@ -3,18 +3,20 @@
 
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 
+const EXE = process.platform === "win32" ? ".exe" : "";
+
 /** The pinned runtimes from npm, and the Node that runs npm. */
 export const BINARIES = {
-  deno: join(ROOT, "node_modules/deno/deno"),
+  deno: join(ROOT, `node_modules/deno/deno${EXE}`),
   bun: join(ROOT, "node_modules/bun/bin/bun.exe"),
-  node: join(ROOT, "node_modules/node/bin/node"),
+  node: join(ROOT, `node_modules/node/bin/node${EXE}`),
   systemNode: process.env.npm_node_execpath ?? process.execPath,
 };
 
@@ -24,7 +26,7 @@ export const BINARIES = {
  * @param {string[]} args
  * @returns {void}
  */
-function must(command, args) {
+export function must(command, args) {
   const { status, error } = spawnSync(command, args, { cwd: ROOT, stdio: ["ignore", 2, 2] });
   if (status === 0) return;
   console.error(`${command} ${args.join(" ")} failed${error ? `: ${error.message}` : ""}`);
@@ -32,43 +34,24 @@ function must(command, args) {
 }
 
 /**
- * Installs the locked packages, unless they are in place.
+ * Installs the packages that are locked in `directory`, unless they are in place.
+ * @param {string} [directory]
+ * @param {string[]} flags
  * @returns {void}
  */
-export function install() {
-  const stamp = join(ROOT, "node_modules/.dir-walker-lock");
-  const lock = createHash("sha256").update(readFileSync(join(ROOT, "package-lock.json")))
+export function install(directory = ".", ...flags) {
+  const prefix = join(ROOT, directory);
+  const stamp = join(prefix, "node_modules/.dir-walker-lock");
+  const lock = createHash("sha256").update(readFileSync(join(prefix, "package-lock.json")))
     .digest("hex");
   if (existsSync(stamp) && readFileSync(stamp, "utf8") === lock) return;
-  must("npm", ["ci", "--include=dev"]);
+  // On Windows `npm` is a batch file, which only a shell can start, so its script is run instead.
+  const script = [
+    process.env.npm_execpath ?? "",
+    join(dirname(process.execPath), "node_modules/npm/bin/npm-cli.js"),
+  ].find((path) => path.endsWith("npm-cli.js") && existsSync(path));
+  const args = ["ci", "--include=dev", "--prefix", prefix, ...flags];
+  if (script) must(process.execPath, [script, ...args]);
+  else must("npm", args);
   writeFileSync(stamp, lock);
-}
-
-/**
- * @param {string[]} args
- * @returns {void}
- */
-function tsc(...args) {
-  must(process.execPath, [join(ROOT, "node_modules/typescript/bin/tsc"), ...args]);
-}
-
-/**
- * Type-checks the source, and writes the npm build to dist/.
- * @returns {void}
- */
-export function build() {
-  rmSync(join(ROOT, "dist"), { recursive: true, force: true });
-  tsc("-p", "scripts/tsconfig.build.json");
-}
-
-/**
- * Node 20 cannot run TypeScript, so .build/ gets the tests, examples and benchmark as JavaScript,
- * around a copy of the npm build.
- * @returns {void}
- */
-export function buildForNode20() {
-  build();
-  rmSync(join(ROOT, ".build"), { recursive: true, force: true });
-  tsc("-p", "scripts/tsconfig.node20.json");
-  cpSync(join(ROOT, "dist"), join(ROOT, ".build"), { recursive: true });
 }

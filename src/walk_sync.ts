@@ -1,6 +1,4 @@
-import type { Plan } from "./core/plan.ts";
-import { Traversal } from "./core/traversal.ts";
-import { Cursor } from "./drivers/cursor.ts";
+import { SyncWalk } from "./drivers/sync_walk.ts";
 import type { Entry, EntryFor } from "./entry.ts";
 import { makePlan } from "./drivers/make_plan.ts";
 import type { WalkOptions } from "./options.ts";
@@ -33,48 +31,4 @@ export function walkSync<Stats extends boolean = false>(
 ): WalkSync<EntryFor<Stats>> {
   const walk: WalkSync = new SyncWalk(makePlan("walkSync", root, options), options);
   return walk as WalkSync<EntryFor<Stats>>;
-}
-
-class SyncWalk extends Cursor implements WalkSync {
-  #over = false;
-
-  constructor(plan: Plan, options: Pick<WalkOptions, "signal" | "onError"> | undefined) {
-    super(new Traversal(plan, () => {}), plan, options);
-  }
-
-  [Symbol.iterator](): this {
-    return this;
-  }
-
-  next(): IteratorResult<Entry> {
-    const value = this.#pull();
-    return value === undefined ? { value, done: true } : { value, done: false };
-  }
-
-  toArray(): Entry[] {
-    const entries: Entry[] = [];
-    for (let entry; (entry = this.#pull(entries)) !== undefined;) entries.push(entry);
-    return entries;
-  }
-
-  return(): IteratorResult<Entry> {
-    this.#over = true;
-    this.traversal.io.stop();
-    return { value: undefined, done: true };
-  }
-
-  #pull(all?: Entry[]): Entry | undefined {
-    try {
-      while (!this.#over) {
-        if (this.signal?.aborted) throw this.signal.reason;
-        const step = this.traversal.next(all);
-        if (step === "wait") this.traversal.io.pump();
-        else if (step === "end") this.return();
-        else if (this.yields(step)) return this.traversal.entry;
-      }
-    } catch (error) {
-      this.return();
-      throw error;
-    }
-  }
 }

@@ -1,4 +1,6 @@
-import { type Walk, walk } from "../../mod.ts";
+import { threadCount } from "../adapters/workers/threads.ts";
+import { AsyncWalk } from "../drivers/async_walk.ts";
+import { makePlan } from "../drivers/make_plan.ts";
 import { type Command, usage } from "./args.ts";
 import { type Bookmark, CheckpointFile } from "./checkpoint_file.ts";
 import { formatFor } from "./formats.ts";
@@ -23,7 +25,7 @@ export class Lister {
   readonly #stopper = new AbortController();
   readonly #began = performance.now();
   #savedAt = this.#began;
-  #walk: Walk | undefined = undefined;
+  #walk: AsyncWalk | undefined = undefined;
   #latest = "";
   #flushing = false;
   /** The position of the last entry that the system has taken. Only this is ever saved. */
@@ -69,18 +71,19 @@ export class Lister {
     const { roots, options, format, types } = this.#command;
     const { index, errors, walk: resumeFrom } = this.#written;
     const output = this.#output;
-    const entries = this.#walk = usage(() =>
-      walk(roots[index], {
-        ...options,
-        resumeFrom,
-        signal: this.#stopper.signal,
-        onError: (error) => complain(error.message),
-      })
+    const signal = this.#stopper.signal;
+    const onError = (error: Error): void => complain(error.message);
+    // With two cores, reading beside this thread only takes one from the compiler. Deno's blocking
+    // call cannot stream, and stats are worth sharing out.
+    const blocks = threadCount() <= 2 && !options.stats && !("Deno" in globalThis);
+    const plan = usage(() =>
+      makePlan(blocks ? "walkSync" : "walk", roots[index], { ...options, resumeFrom })
     );
+    const entries = this.#walk = usage(() => new AsyncWalk(plan, { signal, onError }));
     // A file that cannot be written is found out before any output.
     if (index === 0 || resumeFrom !== undefined) this.#save();
     const formatter = formatFor(format, roots[index], output.terminal);
-    for await (const entry of entries) {
+    for (let entry; (entry = entries.poll() ?? (await entries.next()).value) !== undefined;) {
       this.#latest = entry.path;
       if (types !== undefined && !types.has(entry.type)) continue;
       if (output.add(formatter.entry(entry))) await this.#flush();
@@ -88,7 +91,7 @@ export class Lister {
     clearStatus();
     output.add(formatter.end?.(entries.progress.errors) ?? "");
     await this.#flush();
-    this.#stopper.signal.throwIfAborted();
+    signal.throwIfAborted();
     this.#walk = undefined;
     this.#written = { index: index + 1, errors: errors + entries.progress.errors };
   }

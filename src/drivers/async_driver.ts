@@ -27,7 +27,7 @@ export class AsyncDriver {
   #drained: (() => void) | undefined = undefined;
 
   constructor(plan: Plan) {
-    this.traversal = new Traversal(plan, (progressed) => this.#onAnswer(progressed));
+    this.traversal = new Traversal(plan, (progressed) => plan.sync || this.#onAnswer(progressed));
     this.#io = this.traversal.io;
     this.#reader = plan.reader;
   }

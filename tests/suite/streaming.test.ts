@@ -3,8 +3,9 @@ import { readdirSync, rmSync } from "node:fs";
 import { DirWalker, openDir, walk, walkSync } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
-import { bunCalls } from "../../src/adapters/shared/bun_calls.ts";
-import { libcCandidates, loadGetdents } from "../../src/adapters/shared/getdents.ts";
+import { makeBunAdapter } from "../../src/adapters/bun/adapter.ts";
+import { bunFfi } from "../../src/adapters/bun/ffi.ts";
+import { linuxSystem, loadLibc } from "../../src/adapters/libc/libc.ts";
 import { only, program, run, RUNTIME, sleep, test } from "../support/runtime.ts";
 import { FIFO, huge, many, nested, sh, wide, withTree } from "../support/trees.ts";
 import { everyWay, fault, pathsOf } from "../support/walks.ts";
@@ -181,16 +182,19 @@ test("however a walk stops, nothing stays open and the process exits by itself",
   });
 });
 
+const SYSTEM = linuxSystem(process.arch === "arm64");
+const NOWHERE = ["libnowhere.so", "getdents64"];
+
 test("Bun falls back to whole listings where libc does not load", async () => {
   await withTree({ ...wide(), big: huge() }, async (root) => {
     const expected = await everyWay(root);
-    for (const candidates of [[], [["libnowhere.so", "getdents64"]]]) {
-      assert.deepEqual(await everyWay(root, { fs: bunCalls(candidates) }), expected);
+    for (const system of [undefined, { ...SYSTEM, candidates: [NOWHERE] }]) {
+      assert.deepEqual(await everyWay(root, { fs: makeBunAdapter(system) }), expected);
     }
   });
 }, only("bun"));
 
 test("Bun reports the errno of a failed getdents", () => {
-  const libc = loadGetdents([["libnowhere.so", "getdents64"], ...libcCandidates()], 0);
-  assert.equal(libc.read(999_999), -9);
+  const libc = loadLibc(bunFfi(), { ...SYSTEM, candidates: [NOWHERE, ...SYSTEM.candidates] });
+  assert.equal(libc.read(999_999), "-9");
 }, only("bun"));

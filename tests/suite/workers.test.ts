@@ -1,82 +1,106 @@
 import assert from "node:assert/strict";
-import { walk } from "../../mod.ts";
-import { memoryAdapter } from "../../src/adapters/memory.ts";
-import { unpackListing } from "../../src/adapters/shared/packed.ts";
-import { offload } from "../../src/adapters/workers/offload.ts";
-import { Pool } from "../../src/adapters/workers/pool.ts";
-import { nodeThreads, webThreads } from "../../src/adapters/workers/spawn.ts";
-import { RUNTIME, sleep, test, until } from "../support/runtime.ts";
-import { many } from "../support/trees.ts";
-import { pathsOf, recording } from "../support/walks.ts";
+import { walk, walkSync } from "../../mod.ts";
+import { defaultAdapter } from "../../src/adapters/detect.ts";
+import { BROKEN, READY } from "../../src/adapters/workers/protocol.ts";
+import { sleep, test, until } from "../support/runtime.ts";
+import { FIFO, link, many, sh, wide, withTree } from "../support/trees.ts";
+import { pathsOf } from "../support/walks.ts";
+import { scouted, threads } from "../support/workers.ts";
 
-const threads = RUNTIME === "node" ? nodeThreads : webThreads;
 const TREE = many(300, () => ({ f: "" }));
 
 /** A worker's calls that answer for TREE's subdirectories, and fail for one of them. */
 const CALLS = `{
-  list(path) { if (path === "." || path === "n299") throw new Error(); return "If/"; },
-  stat() { throw new Error(); },
+  list(path) { if (path.endsWith("/n299")) throw new Error(); return ["If"]; },
+  stat(path, follow, values, at) {
+    const { size, dev, ino } = process.getBuiltinModule("node:fs").statSync(path);
+    Object.assign(values, { [at]: 4, [at + 1]: size, [at + 10]: dev, [at + 11]: ino });
+  },
 }`;
 
-function setUp(spawn, threshold = 16) {
-  const state = { started: 0, live: 0, ready: 0 };
-  const pool = new Pool((onMessage, onDeath) => {
-    const thread = spawn((reply) => (state.ready += reply === null, onMessage(reply)), onDeath);
-    state.started++;
-    state.live++;
-    return { post: thread.post, stop: () => (state.live--, thread.stop()) };
-  });
-  const plain = recording(memoryAdapter(TREE));
-  return {
-    state,
-    plain,
-    fs: offload(plain, pool, { threshold, unpack: unpackListing, probes: 0 }),
-  };
-}
+const SORTED = { sort: true, readAhead: false };
+const expected = (root) => pathsOf(walkSync(root, { sort: true }).toArray());
 
-const expected = async () => pathsOf(await walk(".", { fs: memoryAdapter(TREE) }).toArray());
+test("a small walk starts no worker", () =>
+  withTree(TREE, async (root) => {
+    const { fs, state } = scouted(threads(CALLS), { first: 100_000 });
+    assert.deepEqual(pathsOf(await walk(root, { fs, sort: true }).toArray()), expected(root));
+    assert.equal(state.started, 0);
+  }));
 
-test("a small walk starts no worker", async () => {
-  const { fs, state } = setUp(threads(() => CALLS), 100_000);
-  assert.deepEqual(pathsOf(await walk(".", { fs }).toArray()), await expected());
-  assert.equal(state.started, 0);
-});
-
-test("workers take over, hand back what they fail at, and stop with the walk", async () => {
-  const { fs, plain, state } = setUp(threads(() => CALLS));
-  const seen = [];
-  for await (const entry of walk(".", { fs, readAhead: false })) {
-    if (seen.push(entry) === 10) await until(() => state.ready > 0);
-  }
-  assert.deepEqual(pathsOf(seen), await expected());
-  assert.ok(plain.opened.length < 10 && plain.opened.includes("n299"), plain.opened.join());
-  assert.equal(state.live, 0);
-});
-
-test("idle workers stop, and the walk goes on after them", async () => {
-  const { fs, state } = setUp(threads(() => CALLS));
-  const entries = walk(".", { fs, readAhead: false });
-  const seen = [];
-  while (state.started === 0) seen.push((await entries.next()).value);
-  await until(() => state.live === 0);
-  assert.deepEqual(pathsOf([...seen, ...await entries.toArray()]), await expected());
-});
-
-test("a walk is whole where a worker cannot start, fails to load, or dies", async () => {
-  const cannotStart = () => {
-    throw new Error("no threads here");
-  };
-  const dies = (onMessage, onDeath) => {
-    queueMicrotask(() => onMessage(null));
-    return { post: () => setTimeout(onDeath), stop() {} };
-  };
-  for (const spawn of [cannotStart, threads(() => "missingHelper()"), dies]) {
-    const { fs, state } = setUp(spawn);
+test("workers take over, hand back what they fail at, and stop with the walk", () =>
+  withTree(TREE, async (root) => {
+    const { fs, plain, state } = scouted(threads(CALLS));
     const seen = [];
-    for await (const entry of walk(".", { fs, readAhead: false })) {
-      if (seen.push(entry) === 10) await sleep(200);
+    for await (const entry of walk(root, { fs, ...SORTED })) {
+      if (seen.push(entry) === 10) await until(() => state.ready > 0);
     }
-    assert.deepEqual(pathsOf(seen), await expected());
+    assert.deepEqual(pathsOf(seen), expected(root));
+    assert.ok(plain.opened.length < 10 && plain.opened.includes(`${root}/n299`), `${plain.opened}`);
     assert.equal(state.live, 0);
-  }
-});
+  }));
+
+test("idle workers stop, and the walk goes on after them", () =>
+  withTree(TREE, async (root) => {
+    const { fs, state } = scouted(threads(CALLS));
+    const entries = walk(root, { fs, ...SORTED });
+    const seen = [];
+    while (state.started === 0) seen.push((await entries.next()).value);
+    await until(() => state.live === 0);
+    assert.deepEqual(pathsOf([...seen, ...await entries.toArray()]), expected(root));
+  }));
+
+test("a walk is whole where a worker cannot start, fails to load, dies or sees another tree", () =>
+  withTree(TREE, async (root) => {
+    const cannotStart = () => {
+      throw new Error("no threads here");
+    };
+    const dies = (onMessage) => {
+      queueMicrotask(() => onMessage(READY));
+      return { post: () => setTimeout(() => onMessage(BROKEN)), stop() {} };
+    };
+    const elsewhere = threads(CALLS.replace("statSync(path)", 'statSync("/")').replace("If", "Ig"));
+    for (const spawn of [cannotStart, threads("missingHelper()"), threads("}"), dies, elsewhere]) {
+      const { fs, state } = scouted(spawn);
+      const seen = [];
+      for await (const entry of walk(root, { fs, ...SORTED })) {
+        if (seen.push(entry) === 10) await sleep(200);
+      }
+      assert.deepEqual(pathsOf(seen), expected(root));
+      assert.equal(state.live, 0);
+    }
+  }));
+
+test("a stat is the same whether a scout or the plain call took it", () =>
+  withTree({ ...wide(), z: { old: "1", pipe: FIFO, link: link("old") } }, async (root) => {
+    sh(
+      "touch -d '1960-01-01 00:00:00.5678' z/old; touch -d '2200-01-01 00:00:00.9999' z/pipe",
+      root,
+    );
+    const rows = (entries) =>
+      entries.map(({ stat: { atimeMs, ...stat }, ...entry }) => [
+        entry,
+        stat,
+        entry.type === "dir" || atimeMs,
+      ]);
+    const options = { stats: true, sort: true };
+    const plain = rows(walkSync(root, { ...options, fs: { ...defaultAdapter() } }).toArray());
+    assert.deepEqual(rows(walkSync(root, options).toArray()), plain);
+    assert.deepEqual(rows(await walk(root, options).toArray()), plain);
+  }));
+
+test("an adapter of ours that is patched or inherited from has its own methods called", () =>
+  withTree({ a: { b: "" } }, async (root) => {
+    const own = defaultAdapter();
+    const { readDir } = own;
+    const opened = [];
+    const noting = (path, options) => (opened.push(path), readDir(path, options));
+    await walk(root, { fs: Object.assign(Object.create(own), { readDir: noting }) }).toArray();
+    own.readDir = noting;
+    try {
+      await walk(root).toArray();
+    } finally {
+      own.readDir = readDir;
+    }
+    assert.deepEqual(opened, [root, `${root}/a`, root, `${root}/a`]);
+  }));

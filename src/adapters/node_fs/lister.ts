@@ -56,14 +56,17 @@ function answerOf(dirents: Dirent[]): readonly Answer[] {
 /** Whatever fails is handed back, and the plain call says why. */
 export function nodeLister(fs: Fs, sync: boolean): Lister {
   const listSync: Lister = (path, probe, done) => {
-    let dirents: Dirent[] | undefined;
+    let answer = CAREFUL;
     try {
-      const small = probe === undefined || hasTrueSizes(fs.statfsSync(path));
-      if (small && path.isWellFormed()) dirents = fs.readdirSync(path, TYPED);
+      if (!path.isWellFormed()) throw new Error("The path has to be given as bytes");
+      if (probe === "size" && fs.statSync(path).size >= HUGE_DIRECTORY_BYTES) answer = ["huge"];
+      else if (probe !== "proof" || hasTrueSizes(fs.statfsSync(path))) {
+        answer = answerOf(fs.readdirSync(path, TYPED));
+      }
     } catch {
       // It is handed back.
     }
-    done(dirents === undefined ? CAREFUL : answerOf(dirents));
+    done(answer);
   };
   const list: Lister = (path, probe, done) => {
     try {

@@ -98,7 +98,7 @@ export class RunReader extends PlainReader {
       if (scouted) return this.#send(run, quota, done);
       done = this.#noting(done);
     }
-    const sized = this.#probes-- > 0 && huge === undefined && !settings.sync;
+    const sized = this.#probes-- > 0 && huge === undefined;
     const probe = libc || dir.depth === 0 ? "proof" : sized ? "size" : undefined;
     if (this.#lister === undefined || settings.stream) super.list(run, quota, done);
     else this.#lister(this.#locate!(dir.path), probe, done);

@@ -1,0 +1,50 @@
+import type { Plan } from "../core/plan.ts";
+import { Traversal } from "../core/traversal.ts";
+import type { Entry } from "../entry.ts";
+import type { WalkOptions } from "../options.ts";
+import { Cursor } from "./cursor.ts";
+
+/** The iterator behind `walkSync`. Its reader answers on the spot. */
+export class SyncWalk extends Cursor {
+  #over = false;
+
+  constructor(plan: Plan, options: Pick<WalkOptions, "signal" | "onError"> | undefined) {
+    super(new Traversal(plan, () => {}), plan, options);
+  }
+
+  [Symbol.iterator](): this {
+    return this;
+  }
+
+  next(): IteratorResult<Entry> {
+    const value = this.#pull();
+    return value === undefined ? { value, done: true } : { value, done: false };
+  }
+
+  toArray(): Entry[] {
+    const entries: Entry[] = [];
+    for (let entry; (entry = this.#pull(entries)) !== undefined;) entries.push(entry);
+    return entries;
+  }
+
+  return(): IteratorResult<Entry> {
+    this.#over = true;
+    this.traversal.io.stop();
+    return { value: undefined, done: true };
+  }
+
+  #pull(all?: Entry[]): Entry | undefined {
+    try {
+      while (!this.#over) {
+        if (this.signal?.aborted) throw this.signal.reason;
+        const step = this.traversal.next(all);
+        if (step === "wait") this.traversal.io.pump();
+        else if (step === "end") this.return();
+        else if (this.yields(step)) return this.traversal.entry;
+      }
+    } catch (error) {
+      this.return();
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,51 @@
+import process from "node:process";
+import { defaultAdapter } from "../../src/adapters/detect.ts";
+import { bunFfi } from "../../src/adapters/bun/ffi.ts";
+import { denoBlockingCalls, denoFfi } from "../../src/adapters/deno/blocking.ts";
+import { Binding } from "../../src/adapters/libc/binding.ts";
+import { linuxSystem } from "../../src/adapters/libc/libc.ts";
+import { NODE_PORT, nodeThreads } from "../../src/adapters/node/threads.ts";
+import { nodeBlockingCalls } from "../../src/adapters/node_fs/blocking.ts";
+import { withReader } from "../../src/adapters/readers/choose.ts";
+import { RunReader } from "../../src/adapters/readers/run_reader.ts";
+import { Pool } from "../../src/adapters/workers/pool.ts";
+import { callText, portableText, programText } from "../../src/adapters/workers/program.ts";
+import { READY } from "../../src/adapters/workers/protocol.ts";
+import { webThreads } from "../../src/adapters/workers/threads.ts";
+import { RUNTIME } from "./runtime.ts";
+import { recording } from "./walks.ts";
+
+const BLOCKING = callText(RUNTIME === "deno" ? denoBlockingCalls : nodeBlockingCalls);
+
+/** Starts this runtime's real workers. `calls` is the text of their blocking calls. */
+export function threads(calls = BLOCKING) {
+  const portable = portableText(calls, false);
+  if (RUNTIME === "node") return nodeThreads(() => programText(NODE_PORT, portable));
+  const ffi = RUNTIME === "deno" ? denoFfi : bunFfi;
+  const libc = new Binding(ffi, linuxSystem(process.arch === "arm64"), RUNTIME === "deno");
+  return webThreads(() => programText("self", portable, libc.scoutText));
+}
+
+/**
+ * An adapter with the reader of our own ones, over workers from `spawn`. It notes its plain calls,
+ * and `onRequest` hears of each request to a worker and may make its reply come with less.
+ */
+export function scouted(
+  spawn,
+  { first = 16, access = "portable", onRequest = (text) => text } = {},
+) {
+  const state = { started: 0, live: 0, ready: 0, requests: 0 };
+  const pool = new Pool((onMessage) => {
+    const thread = spawn((message) => (state.ready += message === READY, onMessage(message)));
+    state.started++;
+    state.live++;
+    return {
+      post: (request) => (state.requests++, thread.post(onRequest(request))),
+      stop: () => (state.live--, thread.stop()),
+    };
+  }, { first, further: first });
+  const runtime = { pool, pin: () => (path) => path, rights: () => () => access };
+  const plain = recording({ ...defaultAdapter(), retain: () => pool.retain() });
+  const fs = withReader({ ...plain }, (settings) => new RunReader(settings, runtime));
+  return { fs, plain, pool, state };
+}
