@@ -18,22 +18,33 @@ export const PARTS = {
     "src/drivers/check_options.ts",
     "src/drivers/event_loop.ts",
     "src/path_to_bytes.ts",
+    "src/text/codecs.ts",
+    "src/text/names.ts",
     "src/walk_error.ts",
   ],
   "shared/detect.js": ["src/adapters/detect.ts"],
+  "shared/detect_browser.js": ["src/adapters/detect_browser.ts"],
   "mod.js": ["mod.ts"],
   "src/filters/mod.js": ["src/filters/mod.ts"],
+};
+
+/** For loaders, such as jest's, that cannot `require` a module. They get what Node would give. */
+const COMMON_JS = {
+  define: { "import.meta.main": "false", "import.meta.url": '""' },
+  footer: { js: 'module.exports = module.exports["module.exports"] ?? module.exports;' },
 };
 
 /**
  * Writes the build to `directory`.
  * @param {string} directory
+ * @param {"esm" | "cjs"} format
  * @returns {Promise<void>}
  */
-export async function bundle(directory) {
+export async function bundle(directory, format) {
   /** @type {{ exports: Record<string, string> }} */
   const { exports } = JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8"));
-  const entries = [...Object.values(exports), "./src/cli/bin.ts"].map((path) => path.slice(2));
+  const entries = Object.values(exports).map((path) => path.slice(2));
+  if (format === "esm") entries.push("src/cli/bin.ts");
   const files = new Map(Object.entries(PARTS));
   for (const entry of entries) files.set(entry.replace(/ts$/, "js"), [entry]);
 
@@ -48,6 +59,8 @@ export async function bundle(directory) {
       absWorkingDir: ROOT,
       outfile: join(directory, file),
       bundle: true,
+      format,
+      ...format === "cjs" && COMMON_JS,
       packages: "external",
       platform: "neutral",
       target: "es2022",

@@ -3,6 +3,7 @@ import { cpSync, rmSync, writeFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import process from "node:process";
 import { bundle, PARTS } from "./bundle.js";
+import { finishDeclarations } from "./declarations.js";
 import { must, ROOT } from "./tools.js";
 
 /**
@@ -21,7 +22,9 @@ export async function build() {
   const dist = join(ROOT, "dist");
   rmSync(dist, { recursive: true, force: true });
   tsc("scripts/tsconfig.build.json");
-  await bundle(dist);
+  finishDeclarations(dist, join(dist, "cjs"));
+  writeFileSync(join(dist, "cjs/package.json"), '{ "type": "commonjs" }\n');
+  await Promise.all([bundle(dist, "esm"), bundle(join(dist, "cjs"), "cjs")]);
 }
 
 /**

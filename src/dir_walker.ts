@@ -1,28 +1,15 @@
 import { AsyncDriver } from "./drivers/async_driver.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import { unhandled } from "./core/errors.ts";
-import type { Step, Traversal } from "./core/traversal.ts";
+import type { Mark, Step, Traversal } from "./core/traversal.ts";
 import type { DirWalkerEvent, DirWalkerEventMap, WalkSummary } from "./dir_walker_events.ts";
+import { type Canceller, DirEvent } from "./drivers/dir_event.ts";
+import { Workload } from "./drivers/workload.ts";
 import type { Entry, EntryFor, Progress } from "./entry.ts";
 import { nextTurn } from "./drivers/event_loop.ts";
 import { Listeners } from "./drivers/listeners.ts";
 import { makePlan } from "./drivers/make_plan.ts";
 import type { DirWalkerOptions } from "./options.ts";
-
-/** A `dir` event. Cancelling it is `ignore()` from that moment, so `keepon()` can undo it. */
-class DirEvent extends CustomEvent<Entry> {
-  readonly #onCancel: (event: Event) => void;
-
-  constructor(detail: Entry, onCancel: (event: Event) => void) {
-    super("dir", { detail, cancelable: true });
-    this.#onCancel = onCancel;
-  }
-
-  override preventDefault(): void {
-    super.preventDefault();
-    this.#onCancel(this);
-  }
-}
 
 /**
  * A walk that reports through events, and can be paused, stepped, pruned and ended. It starts by
@@ -47,7 +34,18 @@ export class DirWalker<Stats extends boolean = true> extends EventTarget {
 
   readonly #traversal: Traversal;
   readonly #driver: AsyncDriver;
-  readonly #listeners = new Listeners(this, (reason) => this.#fail(reason));
+  readonly #listeners = new Listeners(this, {
+    returned: (result) => this.#await(result),
+    threw: (reason) => {
+      if (this.#dispatching) this.#work?.fail();
+      this.#fail(reason);
+    },
+  });
+  /** Only with `concurrency`. */
+  readonly #work: Workload | undefined;
+  /** Whether the walk can be checkpointed, and so notes where it stood before each step. */
+  readonly #marks: boolean;
+  #mark: Mark | undefined = undefined;
   readonly #finished: Promise<WalkSummary>;
   readonly #signal: AbortSignal | undefined;
   /** One for each `step()` that is still owed its event. */
@@ -56,7 +54,7 @@ export class DirWalker<Stats extends boolean = true> extends EventTarget {
   #complete = false;
   #failure: { reason: unknown } | undefined = undefined;
   #settled = false;
-  /** A step whose own rules paused the walk while it was being pulled. */
+  /** A step that has to wait for listeners, or whose own rules paused the walk as it was pulled. */
   #overdue: Exclude<Step, "none"> | undefined = undefined;
   #dispatching = false;
   #lastEvent: Event | undefined = undefined;
@@ -71,6 +69,9 @@ export class DirWalker<Stats extends boolean = true> extends EventTarget {
     super();
     this.#driver = new AsyncDriver(makePlan("DirWalker", root, options));
     this.#traversal = this.#driver.traversal;
+    const limit = options?.concurrency;
+    this.#work = limit === undefined ? undefined : new Workload(limit, () => this.#wake?.());
+    this.#marks = options?.sort === true;
     this.#signal = options?.signal;
     this.#signal?.addEventListener("abort", this.#onAbort);
     if (this.#signal?.aborted) this.end();
@@ -147,9 +148,13 @@ export class DirWalker<Stats extends boolean = true> extends EventTarget {
     this.#wake?.();
   }
 
-  /** The position after the last event, for `resumeFrom`. Needs `sort: true`. */
+  /**
+   * The position after the last event, for `resumeFrom`; with `concurrency`, before the oldest event
+   * that is unfinished. Needs `sort: true`.
+   */
   checkpoint(): Checkpoint {
-    return this.#traversal.checkpoint();
+    const owed = this.#overdue !== undefined || (this.#work !== undefined && this.#dispatching);
+    return this.#traversal.checkpoint(this.#work?.oldest ?? (owed ? this.#mark : undefined));
   }
 
   /** Ends the walk and waits for its `end` event. */
@@ -188,14 +193,26 @@ export class DirWalker<Stats extends boolean = true> extends EventTarget {
   }
 
   get #atDir(): boolean {
-    return this.#traversal.atDir && (this.#dispatching || this.#state === "paused");
+    return this.#traversal.atDir &&
+      (this.#dispatching || this.#state === "paused" || Boolean(this.#work?.atDir));
   }
 
   readonly #onAbort = (): void => this.end();
 
-  readonly #onCancel = (event: Event): void => {
-    if (event === this.#lastEvent && this.#atDir) this.ignore();
+  readonly #canceller: Canceller = {
+    passive: () => this.#listeners.passive,
+    cancel: (event) => {
+      if (event === this.#lastEvent && this.#atDir) this.ignore();
+    },
   };
+
+  /** Takes what a listener returned. */
+  #await(result: Partial<Promise<unknown>>): void {
+    const fail = (reason: unknown): void => this.#fail(reason);
+    if (this.#work !== undefined && this.#dispatching) {
+      if (typeof result.then === "function") this.#work.track(result as Promise<unknown>, fail);
+    } else if (result[Symbol.toStringTag] === "Promise") result.catch!(fail);
+  }
 
   #fail(reason: unknown): void {
     // Once `done` cannot carry it, an error surfaces as it would from any listener.
@@ -215,20 +232,29 @@ export class DirWalker<Stats extends boolean = true> extends EventTarget {
     }
     this.#signal?.removeEventListener("abort", this.#onAbort);
     await this.#driver.close();
+    if (this.#work) await this.#finish(this.#work);
+    if (this.#marks && this.#overdue === undefined) this.#mark = this.#traversal.mark();
     const summary = { complete: this.#complete, ...this.progress };
     this.#dispatch("end", summary);
     for (const resolve of this.#steps.splice(0)) resolve(undefined);
+    if (this.#work) await this.#finish(this.#work);
     return summary;
   }
 
   /** Dispatches the events that are at hand, and returns what to wait for. */
   #dispatchReady(): Promise<void> | undefined {
+    const work = this.#work;
     while (this.#active) {
+      if (work !== undefined && !work.hasRoom) return this.#woken();
+      if (this.#marks && this.#overdue === undefined) this.#mark = this.#traversal.mark();
       const step = this.#overdue ?? this.#driver.pull();
       this.#overdue = undefined;
       if (step === "wait") return this.#driver.ready();
       if (!this.#active) {
         this.#overdue = step;
+      } else if (work !== undefined && this.#follows(step, work)) {
+        this.#overdue = step;
+        return this.#woken();
       } else if (step === "end") {
         this.#complete = true;
         this.end();
@@ -242,15 +268,32 @@ export class DirWalker<Stats extends boolean = true> extends EventTarget {
     }
     if (this.#state === "ended") return;
     this.#driver.hold();
+    return this.#woken();
+  }
+
+  async #finish(work: Workload): Promise<void> {
+    while (!work.idle) await this.#woken();
+  }
+
+  /** Whether `step` has to come after work that is unfinished. */
+  #follows(step: Step, work: Workload): boolean {
+    return step === "end"
+      ? !work.idle
+      : step === "pop" && !work.mayPop && this.#listeners.has(step);
+  }
+
+  /** Resolves when a control is called, or some work finishes. */
+  #woken(): Promise<void> {
     return new Promise((resolve) => this.#wake = resolve);
   }
 
   #dispatch(type: keyof DirWalkerEventMap, detail: unknown): void {
     const resolveStep = this.#steps.length > 0 ? this.#steps.shift() : undefined;
     this.#lastEvent = undefined;
+    this.#work?.begin(type, this.#mark);
     if (resolveStep === undefined && !this.#listeners.has(type)) return;
     const event = this.#lastEvent = type === "dir"
-      ? new DirEvent(detail as Entry, this.#onCancel)
+      ? new DirEvent(detail as Entry, this.#canceller)
       : new CustomEvent(type, { detail });
     this.#dispatching = true;
     this.dispatchEvent(event);

@@ -1,10 +1,10 @@
 import type { Checkpoint } from "./checkpoint.ts";
 import type { EntryFor } from "./entry.ts";
-import type { FsAdapter } from "./fs_adapter.ts";
+import type { EntryType, FsAdapter } from "./fs_adapter.ts";
 import type { Rule } from "./rule.ts";
 import type { WalkError } from "./walk_error.ts";
 
-/** The options of `DirWalker`, which `walk` and `walkSync` take too. */
+/** The options of `DirWalker`. `walk` and `walkSync` take all but `concurrency` too. */
 export interface DirWalkerOptions<Stats extends boolean = boolean> {
   /** The file system to walk. Default: the running runtime's. */
   fs?: FsAdapter;
@@ -18,6 +18,8 @@ export interface DirWalkerOptions<Stats extends boolean = boolean> {
   maxDepth?: number;
   /** Entries above this depth are not reported. */
   minDepth?: number;
+  /** Report only these types, and only if `include` agrees. Other directories are still entered. */
+  type?: EntryType | readonly EntryType[];
   /** Report only what one of these rules matches. Other directories are still entered. */
   include?: Rule<EntryFor<Stats>> | readonly Rule<EntryFor<Stats>>[];
   /** Neither report nor open what one of these rules matches. Not applied to the root. */
@@ -32,10 +34,13 @@ export interface DirWalkerOptions<Stats extends boolean = boolean> {
   signal?: AbortSignal;
   /** Go on from a checkpoint of a walk with the same root and options. */
   resumeFrom?: Checkpoint;
+  /** Wait for the promises that listeners return, with at most this many events unfinished. */
+  concurrency?: number;
 }
 
 /** The options of `walk` and `walkSync`. */
-export interface WalkOptions<Stats extends boolean = boolean> extends DirWalkerOptions<Stats> {
+export interface WalkOptions<Stats extends boolean = boolean>
+  extends Omit<DirWalkerOptions<Stats>, "concurrency"> {
   /** A directory comes before (`"pre"`, the default) or after its contents; `"any"` is fastest. */
   order?: "pre" | "post" | "any";
   /** Receives each error, and the walk goes on. Without it the first error is thrown. */

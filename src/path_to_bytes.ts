@@ -1,3 +1,5 @@
+import { codecs } from "./text/codecs.ts";
+
 /**
  * Gives the bytes that the system knows a path by. In a name that is not UTF-8, each stray byte is
  * reported as a lone surrogate from U+DC80 to U+DCFF; this turns those back into bytes.
@@ -10,7 +12,7 @@
  * ```
  */
 export function pathToBytes(path: string): Uint8Array {
-  const encoder = new TextEncoder();
+  const encoder = new (codecs().TextEncoder)();
   const bytes = new Uint8Array(path.length * 3);
   let length = 0;
   // Splitting on a capture puts the stray bytes at the odd positions.

@@ -4,8 +4,9 @@ import { makePlan } from "./drivers/make_plan.ts";
 import type { WalkOptions } from "./options.ts";
 import type { WalkControls } from "./walk_controls.ts";
 
-/** A walk in progress. It can be iterated once, and leaving the loop closes everything. */
-export interface Walk<E extends Entry = Entry> extends AsyncIterableIterator<E>, WalkControls {
+/** A walk in progress. It can be iterated once, and leaving the loop or an `await using` block closes everything. */
+export interface Walk<E extends Entry = Entry>
+  extends AsyncIterableIterator<E>, AsyncDisposable, WalkControls {
   /** Collects the entries that are left. */
   toArray(): Promise<E[]>;
   /** Ends the walk and closes everything, as leaving a `for await` loop does. */

@@ -4,12 +4,19 @@ import { makePlan } from "./drivers/make_plan.ts";
 import type { WalkOptions } from "./options.ts";
 import type { WalkControls } from "./walk_controls.ts";
 
-/** A synchronous walk in progress. It can be iterated once, and leaving the loop closes it. */
-export interface WalkSync<E extends Entry = Entry> extends IterableIterator<E>, WalkControls {
+/**
+ * A synchronous walk in progress. It can be iterated once, and leaving the loop or a `using` block
+ * closes it. It has the iterator helpers, such as `filter` and `take`, wherever the runtime does.
+ */
+export interface WalkSync<E extends Entry = Entry> extends ReturnType<E[]["values"]>, WalkControls {
+  /** The walk itself. */
+  [Symbol.iterator](): WalkSync<E>;
+  /** Ends the walk and closes everything. */
+  [Symbol.dispose](): void;
   /** Collects the entries that are left. */
   toArray(): E[];
   /** Ends the walk and closes everything, as leaving a `for` loop does. */
-  return(): IteratorResult<E>;
+  return(): IteratorResult<E, undefined>;
 }
 
 /**
@@ -29,6 +36,6 @@ export function walkSync<Stats extends boolean = false>(
   root: string | URL,
   options?: WalkOptions<Stats>,
 ): WalkSync<EntryFor<Stats>> {
-  const walk: WalkSync = new SyncWalk(makePlan("walkSync", root, options), options);
+  const walk: WalkControls = new SyncWalk(makePlan("walkSync", root, options), options);
   return walk as WalkSync<EntryFor<Stats>>;
 }

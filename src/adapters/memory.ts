@@ -6,6 +6,7 @@
 
 import { PosixError, show } from "../core/errors.ts";
 import type { DirEntry, FsAdapter, Stat } from "../fs_adapter.ts";
+import { codecs } from "../text/codecs.ts";
 import { segmentsOf } from "./segments.ts";
 
 /** A directory: a nested object is a subdirectory, and a string is a file's content. */
@@ -31,7 +32,7 @@ export function memoryAdapter(tree: MemoryTree): FsAdapter {
   if (!isTree(tree)) {
     throw new TypeError(`Cannot make a memory adapter of ${show(tree)}: it must be an object`);
   }
-  const encoder = new TextEncoder();
+  const encoder = new (codecs().TextEncoder)();
 
   const find = (path: string): MemoryTree | string => {
     let node: MemoryTree | string = tree;

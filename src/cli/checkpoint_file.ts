@@ -1,7 +1,6 @@
 import type { Checkpoint } from "../../mod.ts";
+import { builtin } from "../adapters/builtin.ts";
 import { type Command, UsageError } from "./args.ts";
-
-const fs = process.getBuiltinModule("node:fs");
 
 const VERSION = 1;
 
@@ -37,7 +36,9 @@ export class CheckpointFile {
       new UsageError(`Cannot resume from ${JSON.stringify(this.#path)}: ${reason}`);
     let stored: Stored;
     try {
-      stored = JSON.parse(fs.readFileSync(this.#path, "utf8").replace(/^\ufeff/, ""));
+      stored = JSON.parse(
+        builtin("node:fs").readFileSync(this.#path, "utf8").replace(/^\ufeff/, ""),
+      );
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === "ENOENT") return undefined;
       throw refuse(error instanceof SyntaxError ? "it is damaged: not JSON" : `${error}`);
@@ -67,13 +68,13 @@ export class CheckpointFile {
     const stored: Stored = { version: VERSION, roots, selection, index, errors, walk };
     try {
       // If the output is a file, it reaches the disk before the claim that it was written does.
-      fs.fdatasyncSync(1);
+      builtin("node:fs").fdatasyncSync(1);
     } catch {
       // A pipe or a terminal has no disk.
     }
     try {
-      fs.writeFileSync(this.#draft, JSON.stringify(stored) + "\n", { flush: true });
-      fs.renameSync(this.#draft, this.#path);
+      builtin("node:fs").writeFileSync(this.#draft, JSON.stringify(stored) + "\n", { flush: true });
+      builtin("node:fs").renameSync(this.#draft, this.#path);
     } catch (error) {
       const reason = (error as Error).message;
       throw new UsageError(`Cannot save checkpoint ${JSON.stringify(this.#path)}: ${reason}`);
@@ -81,7 +82,7 @@ export class CheckpointFile {
   }
 
   remove(): void {
-    fs.rmSync(this.#path, { force: true });
+    builtin("node:fs").rmSync(this.#path, { force: true });
   }
 
   get #draft(): string {

@@ -1,6 +1,5 @@
-import { pathToBytes } from "../../mod.ts";
-
-const fs = process.getBuiltinModule("node:fs");
+import { pathToBytes } from "../path_to_bytes.ts";
+import { builtin } from "../adapters/builtin.ts";
 
 const CHUNK_LENGTH = 64 * 1024;
 
@@ -35,7 +34,7 @@ export class Output {
     try {
       const bytes = text.isWellFormed() ? Buffer.from(text) : pathToBytes(text);
       if (!this.#toFile) await writeAll(bytes);
-      else for (let at = 0; at < bytes.length;) at += fs.writeSync(1, bytes, at);
+      else for (let at = 0; at < bytes.length;) at += builtin("node:fs").writeSync(1, bytes, at);
       return true;
     } catch (error) {
       this.#onFailure(error as NodeJS.ErrnoException);
@@ -58,7 +57,7 @@ async function writeAll(bytes: Uint8Array): Promise<void> {
 
 function isFile(fd: number): boolean {
   try {
-    return fs.fstatSync(fd).isFile();
+    return builtin("node:fs").fstatSync(fd).isFile();
   } catch {
     return false;
   }

@@ -1,3 +1,4 @@
+import { defaultAdapter } from "../adapters/detect.ts";
 import { parseCommand, UsageError } from "./args.ts";
 import { HELP, VERSION } from "./help.ts";
 import { Lister } from "./list.ts";
@@ -21,6 +22,12 @@ export function run(): void {
     stopping = true;
     Promise.resolve(lister?.stop()).then(() => exit(status), fail);
   };
+  try {
+    // On a runtime that is too old, this says so before anything else can fail.
+    defaultAdapter();
+  } catch (error) {
+    return fail(error);
+  }
   process.on("SIGINT", () => stop(130));
   process.on("SIGTERM", () => stop(143));
 

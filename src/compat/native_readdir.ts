@@ -21,6 +21,7 @@
  */
 
 import { type DirHandle, openDir, WalkError } from "../../mod.ts";
+import { uncaught } from "./uncaught.ts";
 
 /** What a callback receives when a call fails. */
 export interface ReaderError extends WalkError {
@@ -94,10 +95,9 @@ class Reader {
     if (typeof callback !== "function") {
       throw new TypeError(`Cannot call ${syscall}: the callback must be a function`);
     }
-    // Outside the promise chain, what a callback throws is an ordinary uncaught exception.
     this.#queue = this.#queue.then(action).then(
-      (value) => queueMicrotask(() => callback(null, value)),
-      (error) => queueMicrotask(() => callback(Object.assign(error, { syscall }))),
+      (value) => uncaught(() => callback(null, value)),
+      (error) => uncaught(() => callback(Object.assign(error, { syscall }))),
     );
   }
 }

@@ -4,7 +4,7 @@ import { basename, join, normalize, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Entry, FsAdapter, WalkError, WalkOptions as Options } from "../../mod.ts";
 import { defaultAdapter } from "../adapters/detect.ts";
-import { PosixError } from "../core/errors.ts";
+import { isUrl, PosixError } from "../core/errors.ts";
 import type { WalkEntry, WalkOptions } from "./std_types.ts";
 
 export class Translation {
@@ -18,7 +18,7 @@ export class Translation {
   readonly #links = new Map<string, string>();
 
   constructor(root: string | URL, given: WalkOptions | undefined) {
-    this.root = root instanceof URL ? fileURLToPath(root) : root;
+    this.root = isUrl(root) ? fileURLToPath(root.href) : root;
     this.#given = given ?? {};
     this.#exts = given?.exts?.map((ext) => ext[0] === "." ? ext : "." + ext);
     this.#prefix = join(this.root, "x").slice(0, -1);

@@ -1,5 +1,5 @@
 import { isUrl, show } from "./errors.ts";
-import { bytesToPath } from "./names.ts";
+import { bytesToPath } from "../text/names.ts";
 import { pathToBytes } from "../path_to_bytes.ts";
 
 /** How paths under one root are written. Nothing here normalises: a root stays as it was given. */

@@ -349,7 +349,8 @@ export class Scheduler {
       const jobs = subdirs.length === 0 ? NO_JOBS : new Array<Job>(subdirs.length);
       for (let at = 0; at < subdirs.length; at++) {
         const child = jobs[at] = new Job(subdirs[at]);
-        if (ahead === undefined || this.stopped) continue;
+        // Nothing is gained by reading the root before it has been reported.
+        if (ahead === undefined || this.stopped || job === this.origin) continue;
         if (!(this.verdict(child, filters) instanceof Filters)) continue;
         ahead.add(child, job);
         if (child.dir.listing === undefined) continue;

@@ -59,6 +59,13 @@ class Frame {
   }
 }
 
+/** Where a walk stood. It is cheap to take, and can be made a checkpoint at any later time. */
+export interface Mark extends Omit<Position, "stack"> {
+  readonly top: Frame;
+  /** Nothing more is read from the directories at this depth and below. */
+  readonly doneFrom: number;
+}
+
 /** The one traversal behind every front end. It is pulled, and performs no I/O itself. */
 export class Traversal {
   readonly io: Scheduler;
@@ -106,7 +113,8 @@ export class Traversal {
   }
 
   get progress(): Progress {
-    return { ...this.#counts };
+    const { files, dirs, others, errors } = this.#counts;
+    return { files, dirs, others, errors };
   }
 
   /** Whether the last event was a `dir`. */
@@ -177,20 +185,24 @@ export class Traversal {
     this.#skipped = frame;
   }
 
-  checkpoint(): Checkpoint {
-    const top = this.#stack.at(-1)!;
-    const cut = this.#skipped ?? this.#ignored;
-    return encode({
-      stack: this.#stack.slice(1).map(({ name, depth, reported, done }) => ({
-        name: depth === 0 ? "" : name,
-        reported,
-        done: done || (cut !== undefined && depth >= cut.depth),
-      })),
-      after: top.after === undefined ? null : top.depth < 0 ? "" : top.after,
-      notices: top.after === undefined ? top.notices : 0,
-      ignoreNext: this.#ignoreNext,
-      progress: this.progress,
-    }, this.#plan);
+  mark(): Mark {
+    const top = this.#stack[this.#stack.length - 1];
+    let doneFrom = (this.#skipped ?? this.#ignored)?.depth ?? Infinity;
+    for (let frame = top; frame.done; frame = frame.parent!) {
+      doneFrom = Math.min(doneFrom, frame.depth);
+    }
+    const after = top.after === undefined ? null : top.depth < 0 ? "" : top.after;
+    const notices = after === null ? top.notices : 0;
+    return { top, doneFrom, after, notices, ignoreNext: this.#ignoreNext, progress: this.progress };
+  }
+
+  checkpoint({ top, doneFrom, ...position }: Mark = this.mark()): Checkpoint {
+    const stack: Position["stack"] = [];
+    for (let frame = top; frame.depth >= 0; frame = frame.parent!) {
+      const { name, depth, reported } = frame;
+      stack[depth] = { name: depth === 0 ? "" : name, reported, done: depth >= doneFrom };
+    }
+    return encode({ stack, ...position }, this.#plan);
   }
 
   *#begin(position: Position | undefined): Work<Chunk[]> {
@@ -316,7 +328,7 @@ export class Traversal {
   }
 
   #drop(frame: Frame): void {
-    frame.done = true;
+    frame.done = frame.depth >= 0;
     frame.at = frame.end;
     frame.ready = undefined;
     this.#parked.delete(frame.job);

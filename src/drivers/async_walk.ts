@@ -46,6 +46,10 @@ export class AsyncWalk extends Cursor {
     return { value: undefined, done: true };
   }
 
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.#close();
+  }
+
   /** The next entry, if it can be had without waiting. With `all`, every such entry goes there. */
   poll(all?: Entry[]): Entry | undefined {
     if (!this.#started && !this.#over) {

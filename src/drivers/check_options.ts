@@ -6,10 +6,13 @@ export type Expectation = readonly [words: string, test: (value: unknown) => boo
 
 export const BOOLEAN: Expectation = ["a boolean", (value) => typeof value === "boolean"];
 
-export const ADAPTER: Expectation = ["an adapter with readDir() and stat()", (value) => {
-  const { readDir, stat } = Object(value) as FsAdapter;
-  return typeof readDir === "function" && typeof stat === "function";
-}];
+export const ADAPTER: Expectation = [
+  "an adapter with readDir() and stat(), such as nodeAdapter(fs) makes of node:fs or memfs",
+  (value) => {
+    const { readDir, stat } = Object(value) as FsAdapter;
+    return typeof readDir === "function" && typeof stat === "function";
+  },
+];
 
 /** Returns `given` if it fits `expected`, or throws an error whose message starts with `action`. */
 export function checkOptions<Options>(
@@ -28,7 +31,7 @@ export function checkOptions<Options>(
     }
     const [words, test] = expected[name];
     if (value === undefined || test(value)) continue;
-    const outOfRange = typeof value === "number" && test(0);
+    const outOfRange = typeof value === "number" && test(1);
     const message = `${action}: ${name} must be ${words}, received ${show(value)}`;
     throw outOfRange ? new RangeError(message) : new TypeError(message);
   }

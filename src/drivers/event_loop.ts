@@ -1,15 +1,42 @@
-/** Calls `callback` in a later turn of the event loop, after timers and I/O have had theirs. */
+interface Port {
+  postMessage(message: undefined): void;
+  close(): void;
+  start(): void;
+  addEventListener(type: "message", listener: () => void): void;
+  /** Node's own way, which spares it loading its web classes. */
+  on?(type: "message", listener: () => void): void;
+}
+
+interface Scheduling {
+  setImmediate?: (callback: () => void) => unknown;
+  MessageChannel?: new () => { port1: Port; port2: Port };
+}
+
+/**
+ * Calls `callback` in a later turn of the event loop, after timers and I/O have had theirs. It does
+ * so even while a test has faked the timers.
+ */
 export function nextTurn(callback: () => void): void {
-  const { setImmediate } = globalThis as { setImmediate?: (callback: () => void) => unknown };
-  if (setImmediate) return void setImmediate(callback);
-  // Browsers slow nested timers to 4 ms, and to a second in a hidden tab.
-  const { port1, port2 } = new MessageChannel();
-  port1.addEventListener("message", () => {
+  const { setImmediate } = globalThis as Scheduling;
+  if (setImmediate && !isFake(setImmediate)) return void setImmediate(callback);
+  // Browsers slow nested timers to 4 ms, and to a second in a hidden tab. jsdom has no channel.
+  const source = "MessageChannel" in globalThis
+    ? globalThis
+    : process.getBuiltinModule("node:worker_threads");
+  const { port1, port2 } = new (source as unknown as Scheduling).MessageChannel!();
+  const receive = (): void => {
     port1.close();
     callback();
-  });
+  };
+  if (port1.on) port1.on("message", receive);
+  else port1.addEventListener("message", receive);
   port1.start();
   port2.postMessage(undefined);
+}
+
+/** Sinon's fakes, which jest and vitest use, carry their clock. Others are mocks or stand-ins. */
+function isFake(timer: (callback: () => void) => unknown): boolean {
+  return "clock" in timer || "mock" in timer || timer.name !== "setImmediate";
 }
 
 /** How long a clean-up waits for an adapter call that may never return. */

@@ -9,18 +9,30 @@ interface Registration {
   readonly detach: () => void;
 }
 
+/** What hears of how listeners end. */
+export interface Outcomes {
+  returned(result: object): void;
+  threw(reason: unknown): void;
+}
+
 /**
  * Keeps an `EventTarget`'s listeners. A bare target hides whether it has any, and reports what they
  * throw as uncaught; a walk has to know both.
  */
 export class Listeners {
   readonly #target: EventTarget;
-  readonly #onThrow: (reason: unknown) => void;
+  readonly #outcomes: Outcomes;
   readonly #byType = new Map<string, Set<Registration>>();
+  #passive = false;
 
-  constructor(target: EventTarget, onThrow: (reason: unknown) => void) {
+  constructor(target: EventTarget, outcomes: Outcomes) {
     this.#target = target;
-    this.#onThrow = onThrow;
+    this.#outcomes = outcomes;
+  }
+
+  /** Whether the listener that is running was added as `passive`. */
+  get passive(): boolean {
+    return this.#passive;
   }
 
   has(type: string): boolean {
@@ -32,20 +44,23 @@ export class Listeners {
     if (typeof listener !== "function" && typeof listener !== "object") {
       throw new TypeError(`Cannot listen for "${type}": the listener must be a function`);
     }
-    const { once, signal } = typeof options === "object" ? options ?? {} : {} as never;
+    const { once, passive, signal } = typeof options === "object" ? options ?? {} : {} as never;
     if (signal?.aborted || this.#find(type, listener, options)) return;
 
     const remove = (): void => this.remove(type, listener, capture);
     const guard = (event: Event): void => {
       if (once) remove();
+      this.#passive = Boolean(passive);
       try {
         const result: unknown = typeof listener === "function"
           ? listener.call(this.#target, event)
           : listener.handleEvent(event);
-        if (result instanceof Promise) result.catch(this.#onThrow);
+        if (typeof result === "object" && result !== null) this.#outcomes.returned(result);
       } catch (reason) {
         event.stopImmediatePropagation();
-        this.#onThrow(reason);
+        this.#outcomes.threw(reason);
+      } finally {
+        this.#passive = false;
       }
     };
     const capture = captures(options);

@@ -2,11 +2,13 @@
 
 import { defaultAdapter } from "../adapters/detect.ts";
 import { readerFor } from "../adapters/readers/choose.ts";
+import { ENTRY_TYPES } from "../adapters/readers/listing.ts";
 import { show } from "../core/errors.ts";
 import { Filters, type Scope } from "../core/filters.ts";
 import { Paths } from "../core/paths.ts";
 import { need, type Plan, type Settings } from "../core/plan.ts";
 import { ADAPTER, BOOLEAN, checkOptions, type Expectation } from "./check_options.ts";
+import type { EntryType } from "../fs_adapter.ts";
 import type { WalkOptions } from "../options.ts";
 import type { Rule } from "../rule.ts";
 
@@ -27,14 +29,31 @@ const SHARED: Record<string, Expectation> = {
   stream: BOOLEAN,
   maxDepth: DEPTH,
   minDepth: DEPTH,
+  type: [
+    `one of ${ENTRY_TYPES.map(show).join(", ")}, or an array of those`,
+    (value) => [value].flat().every((type) => ENTRY_TYPES.includes(type as EntryType)),
+  ],
   include: RULES,
   exclude: RULES,
   sort: ["a boolean or a function", (value) => /^(boolean|function)$/.test(typeof value)],
   followSymlinks: BOOLEAN,
   sameFileSystem: BOOLEAN,
-  signal: ["an AbortSignal", (value) => value instanceof AbortSignal],
+  signal: [
+    "an AbortSignal",
+    (value) =>
+      Object.prototype.toString.call(value) === "[object AbortSignal]" ||
+      value instanceof AbortSignal,
+  ],
   // Decoding it says more about what is wrong.
   resumeFrom: ["a checkpoint", () => true],
+};
+
+const EVENTS: Record<string, Expectation> = {
+  ...SHARED,
+  concurrency: [
+    "an integer of 1 or more, or Infinity",
+    (value) => value === Infinity || (Number.isInteger(value) && (value as number) >= 1),
+  ],
 };
 
 const ITERATORS: Record<string, Expectation> = {
@@ -54,7 +73,7 @@ export function makePlan(
   const options = checkOptions<WalkOptions>(
     `Cannot walk ${show(root)}`,
     given,
-    events ? SHARED : ITERATORS,
+    events ? EVENTS : ITERATORS,
   );
   const fs = options.fs ?? defaultAdapter();
   const readAhead = !sync && (options.readAhead ?? !events);
@@ -68,9 +87,12 @@ export function makePlan(
     stream: options.stream ?? false,
     maxDepth: options.maxDepth ?? Infinity,
     minDepth: options.minDepth ?? 0,
-    filters: new Filters(include && scopesOf(include), scopesOf(exclude)),
-    types: undefined,
-    sort,
+    filters: new Filters(
+      include && scopesOf(include, "include", root),
+      scopesOf(exclude, "exclude", root),
+    ),
+    types: options.type && [options.type].flat(),
+    sort: typeof sort === "function" ? (a, b) => decided(sort(a, b), "sort", root) : sort,
     // Leaving depth-first order gains nothing without read-ahead, and would undo a sort.
     order: order === "any" && (sort || !readAhead) ? "pre" : order,
     followSymlinks: options.followSymlinks ?? false,
@@ -86,10 +108,27 @@ export function makePlan(
   return plan;
 }
 
-function scopesOf(rules: Rule | readonly Rule[]): Scope[] {
+function scopesOf(rules: Rule | readonly Rule[], option: string, root: unknown): Scope[] {
   return [rules].flat().map((rule): Scope =>
     typeof rule === "function"
-      ? { predicate: true, matches: (_name, _type, entry) => rule(entry!) }
+      ? { predicate: true, matches: (_name, _type, entry) => decided(rule(entry!), option, root) }
       : rule["~scope"] as Scope
+  );
+}
+
+/** Returns what a callback gave, unless that is a promise: any promise would pass for a yes. */
+function decided<T>(answer: T, option: string, root: unknown): T {
+  if (typeof answer !== "object" || typeof (answer as PromiseLike<T>)?.then !== "function") {
+    return answer;
+  }
+  Promise.resolve(answer).catch(() => {});
+  const advice = option === "sort"
+    ? "Look up what the order needs before the walk, or sort the entries afterwards."
+    : "To decide asynchronously, await in a for await loop and call ignore() on the walk, or in " +
+      "a listener of a DirWalker with the concurrency option.";
+  throw new TypeError(
+    `Cannot walk ${
+      show(root)
+    }: the ${option} function returned a promise, but must answer at once. ${advice}`,
   );
 }

@@ -33,6 +33,10 @@ export class SyncWalk extends Cursor {
     return { value: undefined, done: true };
   }
 
+  [Symbol.dispose](): void {
+    this.return();
+  }
+
   #pull(all?: Entry[]): Entry | undefined {
     try {
       while (!this.#over) {
@@ -47,4 +51,12 @@ export class SyncWalk extends Cursor {
       throw error;
     }
   }
+}
+
+// The helpers work on any iterator. `Cursor` is the async walk's base too, so they are copied.
+const helpers = Object.getOwnPropertyDescriptors(
+  Object.getPrototypeOf(Object.getPrototypeOf([].values())),
+);
+for (const [name, helper] of Object.entries(helpers)) {
+  if (!(name in SyncWalk.prototype)) Object.defineProperty(SyncWalk.prototype, name, helper);
 }

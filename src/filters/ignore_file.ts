@@ -5,6 +5,7 @@
 
 import { PosixError } from "../core/errors.ts";
 import { pathToBytes } from "../path_to_bytes.ts";
+import { codecs } from "../text/codecs.ts";
 import { anyName, chain, Frontier, type Segment } from "./frontier.ts";
 import { type Wildcard, Wildcards, wildcardTest } from "./wildcards.ts";
 
@@ -90,7 +91,7 @@ function linesOf(bytes: Uint8Array): string[] {
   if (!text.includes("\n") && /\r[^\r\]]/.test(text)) {
     throw new PosixError("EILSEQ", "its lines end in CR alone; save it with LF or CRLF");
   }
-  const strict = new TextDecoder("utf-8", { fatal: true });
+  const strict = new (codecs().TextDecoder)("utf-8", { fatal: true });
   return text.split("\n").flatMap((line, index) => {
     if (line.startsWith("#")) return [];
     try {

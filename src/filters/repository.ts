@@ -3,11 +3,14 @@
 import type { Work } from "../core/call.ts";
 import { isGone, PosixError } from "../core/errors.ts";
 import type { Visit } from "../core/filters.ts";
-import { bytesToPath } from "../core/names.ts";
+import { bytesToPath } from "../text/names.ts";
 import { statAll, unwrap } from "../core/reader.ts";
 import type { Stat } from "../fs_adapter.ts";
 
 const MAX_FILE_BYTES = 8 * 1024 * 1024;
+
+/** `\\?\UNC\server\share\`, `\\server\share\` or `\\?\C:\`, `C:\`, `C:` or `\`. */
+const WINDOWS_TOP = /^([\\/]{2}(\?[\\/]UNC[\\/])?[^\\/]+[\\/][^\\/]+|[a-z]:|(?=[\\/]))[\\/]?/i;
 
 /** A directory above the root. */
 export interface Ancestor {
@@ -54,7 +57,8 @@ function* pointer(visit: Visit, prefix: string, name: string): Work<string | und
   try {
     const text = bytesToPath((yield* readSmallFile(prefix + name, true))!);
     const target = (name === ".git" ? /^gitdir: (.+)/ : /^(.+)/).exec(text)?.[1];
-    return target && `${/^([\\/]|[a-z]:)/i.test(target) ? "" : prefix}${target}/`;
+    return target &&
+      `${/^([\\/]|[a-z]:)/i.test(target) ? "" : prefix}${target}${visit.paths.separator}`;
   } catch {
     return undefined;
   }
@@ -69,18 +73,18 @@ export function* excludeFileOf(
   prefix: string,
   strict: boolean,
 ): Work<string | undefined> {
+  const { separator } = visit.paths;
   // In a linked worktree or a submodule, `.git` is a file that names the real directory.
   const gitDir = (yield* typeAt(visit, prefix + ".git")) === "dir"
-    ? prefix + ".git/"
+    ? prefix + ".git" + separator
     : yield* pointer(visit, prefix, ".git");
   if (gitDir === undefined || (strict && !(yield* typeAt(visit, gitDir + "HEAD")))) return;
-  return ((yield* pointer(visit, gitDir, "commondir")) ?? gitDir) + "info/exclude";
+  return ((yield* pointer(visit, gitDir, "commondir")) ?? gitDir) + `info${separator}exclude`;
 }
 
 /** The directories above the root, nearest first, as far as they may be read. */
 export function* ancestorsOf(visit: Visit): Work<Ancestor[]> {
   const { paths, dir } = visit;
-  const separators = paths.windows ? /[\\/]/ : /\//;
   const absolute = /^([\\/]|[a-z]:)/i.test(dir.path);
   let path = dir.path;
   // Deno resolves a relative path only for a program that may read the working directory.
@@ -91,10 +95,13 @@ export function* ancestorsOf(visit: Visit): Work<Ancestor[]> {
       // The path as given still names some of them.
     }
   }
-  const names = path.split(separators).filter((name, index) => name !== "" || index === 0);
+  // The top is a drive, a share or `/`, which nothing lies above. A relative path has none.
+  const top = (paths.windows ? WINDOWS_TOP : /^\//).exec(path)?.[0] ?? "";
+  const separator = paths.windows ? "\\" : "/";
+  const names = path.slice(top.length).split(paths.windows ? /[\\/]/ : "/").filter(Boolean);
   const ancestors: Ancestor[] = [];
   for (let child; paths.isName(child = names.pop()) && child !== ".git";) {
-    const prefix = names.map((name) => name + "/").join("");
+    const prefix = top + names.map((name) => name + separator).join("");
     if (!visit.canRead(prefix || ".")) break;
     ancestors.push({ prefix, child });
   }

@@ -141,7 +141,9 @@ export class Inspection {
     await this.#expectFailure("readDir", path, "ENOTDIR");
     for (const probe of this.#probes("readFile", path)) {
       await this.#judge(probe, (bytes: Uint8Array) => {
-        if (!(bytes instanceof Uint8Array)) return `gave ${typeof bytes}, not a Uint8Array`;
+        if (Object.prototype.toString.call(bytes) !== "[object Uint8Array]") {
+          return `gave ${typeof bytes}, not a Uint8Array`;
+        }
         if (bytes.length !== size) return `gave ${bytes.length} bytes, but stat says ${size}`;
       });
     }

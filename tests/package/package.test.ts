@@ -77,7 +77,7 @@ test("publint and attw accept the tarball, and it works once installed", () =>
   withTree({}, async (cwd) => {
     const tarball = await pack(cwd);
     await succeeds([`${ROOT}node_modules/.bin/publint`, "--strict", tarball]);
-    await succeeds([`${ROOT}node_modules/.bin/attw`, "--profile=esm-only", tarball]);
+    await succeeds([`${ROOT}node_modules/.bin/attw`, "--profile=strict", tarball]);
     await installAndWalk(cwd, tarball);
 
     write(cwd, {

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { openDir, pathToBytes, walk } from "../../mod.ts";
-import { bytesToPath } from "../../src/core/names.ts";
+import { bytesToPath } from "../../src/text/names.ts";
 import { compareNames } from "../../src/core/order.ts";
 import { has, IS_ROOT, only, test } from "../support/runtime.ts";
 import { bytes, FIFO, huge, link, sh, wide, withTree } from "../support/trees.ts";

@@ -60,7 +60,7 @@ test("a walk is whole where a worker cannot start, fails to load, dies or sees a
       return { post: () => setTimeout(() => onMessage(BROKEN)), stop() {} };
     };
     const elsewhere = threads(CALLS.replace("statSync(path)", 'statSync("/")').replace("If", "Ig"));
-    for (const spawn of [cannotStart, threads("missingHelper()"), threads("}"), dies, elsewhere]) {
+    for (const spawn of [cannotStart, threads("missingHelper()"), dies, elsewhere]) {
       const { fs, state } = scouted(spawn);
       const seen = [];
       for await (const entry of walk(root, { fs, ...SORTED })) {

@@ -1,7 +1,7 @@
 /** The plain adapter over Deno's own file calls. */
 
 import { codeOf, PosixError } from "../../core/errors.ts";
-import { hasStrayBytes } from "../../core/names.ts";
+import { hasStrayBytes } from "../../text/names.ts";
 import type { DirEntry, FsAdapter, Listing, ListingSync, Stat } from "../../fs_adapter.ts";
 import { pathToBytes } from "../../path_to_bytes.ts";
 import { type Binding, streamIn } from "../libc/binding.ts";
@@ -9,6 +9,7 @@ import { sample, streamOfEach } from "../streams.ts";
 import type { Pool } from "../workers/pool.ts";
 import type { DenoApi, DenoDirEntry, FileInfo } from "./api.ts";
 import { hasAllRights } from "./blocking.ts";
+import { hasDotDot, withoutLinks } from "./dot_dot.ts";
 
 /** Each `Deno.readDir` holds a descriptor between calls, so only this many whole reads overlap. */
 const MAX_WHOLE_READS = 8;
@@ -53,16 +54,46 @@ export function denoCalls(
     if (!windows && hasStrayBytes(path)) throw unreachable();
     return path;
   };
+  const canRead = (path: string): boolean =>
+    deno.permissions.querySync({ name: "read", path }).state === "granted";
+  const exact = async (path: string): Promise<string> => {
+    const steps = withoutLinks(path);
+    let step = steps.next();
+    while (!step.done) {
+      const [ask, path] = step.value;
+      step = steps.next(
+        ask === "realPath"
+          ? await deno.realPath(path)
+          : canRead(path) && (await deno.lstat(path)).isSymlink,
+      );
+    }
+    return step.value;
+  };
+  const exactSync = (path: string): string => {
+    const steps = withoutLinks(path);
+    let step = steps.next();
+    while (!step.done) {
+      const [ask, path] = step.value;
+      step = steps.next(
+        ask === "realPath"
+          ? deno.realPathSync(path)
+          : canRead(path) && deno.lstatSync(path).isSymlink,
+      );
+    }
+    return step.value;
+  };
+  // Windows itself takes `..` as text.
+  const inexact = (path: string): boolean => !windows && hasDotDot(path);
   const attempt = async <T>(path: string, call: (path: string) => Promise<T>): Promise<T> => {
     try {
-      return await call(reachable(path));
+      return await call(inexact(reachable(path)) ? await exact(path) : path);
     } catch (error) {
       throw translate(error, path);
     }
   };
   const attemptSync = <T>(path: string, call: (path: string) => T): T => {
     try {
-      return call(reachable(path));
+      return call(inexact(reachable(path)) ? exactSync(path) : path);
     } catch (error) {
       throw translate(error, path);
     }
@@ -99,7 +130,7 @@ export function denoCalls(
     readFileSync: (path) => attemptSync(path, deno.readFileSync),
     realPath: (path) => attempt(path, deno.realPath),
     realPathSync: (path) => attemptSync(path, deno.realPathSync),
-    canRead: (path) => deno.permissions.querySync({ name: "read", path }).state === "granted",
+    canRead,
   };
 }
 

@@ -1,5 +1,5 @@
 import { PosixError } from "../../core/errors.ts";
-import { bytesToPath } from "../../core/names.ts";
+import { bytesToPath } from "../../text/names.ts";
 import type { DirEntry, ListingSync } from "../../fs_adapter.ts";
 import { builtin } from "../builtin.ts";
 import { sampleSync, streamOf, streamOfSync } from "../streams.ts";

@@ -1,7 +1,7 @@
 /** Conversions between `node:fs` values and ours. */
 
 import type { Dirent, Stats } from "node:fs";
-import { bytesToPath, hasStrayBytes } from "../../core/names.ts";
+import { bytesToPath, hasStrayBytes } from "../../text/names.ts";
 import type { DirEntry, EntryType, Stat } from "../../fs_adapter.ts";
 import { pathToBytes } from "../../path_to_bytes.ts";
 

@@ -1,6 +1,8 @@
+import { codecs } from "./codecs.ts";
+
 const STRAY_BYTE = /[\udc80-\udcff]/u;
 
-let decoder: InstanceType<typeof TextDecoder> | undefined;
+let decoder: { decode(bytes: Uint8Array): string } | undefined;
 
 /** Whether `path` holds bytes that are not UTF-8, and so needs `pathToBytes`. */
 export function hasStrayBytes(path: string): boolean {
@@ -9,7 +11,7 @@ export function hasStrayBytes(path: string): boolean {
 
 /** The inverse of `pathToBytes`: decodes UTF-8 and keeps each stray byte as a lone surrogate. */
 export function bytesToPath(bytes: Uint8Array): string {
-  decoder ??= new TextDecoder("utf-8", { ignoreBOM: true });
+  decoder ??= new (codecs().TextDecoder)("utf-8", { ignoreBOM: true });
   const clean = decoder.decode(bytes);
   if (!clean.includes("\ufffd")) return clean;
 
