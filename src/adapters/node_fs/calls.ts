@@ -1,8 +1,10 @@
 /** The plain adapter over a `node:fs`-like object: one call of it for each call of ours. */
 
-import type { Dir, Stats } from "node:fs";
-import { codeOf, isStarved, PosixError } from "../../core/errors.ts";
+import type { Stats } from "node:fs";
+import { codeOf, isStarved } from "../../core/errors.ts";
 import type { DirEntry, FsAdapter, Listing, ListingSync } from "../../fs_adapter.ts";
+import { streamDir, streamDirSync } from "./dir_stream.ts";
+import { invoke } from "./invoke.ts";
 import {
   failedOnAnEntry,
   fromListed,
@@ -13,31 +15,15 @@ import {
   relist,
   textOf,
 } from "./values.ts";
-import { BATCH, streamOf, streamOfSync } from "../streams.ts";
 
 type Fs = typeof import("node:fs");
-type Callback<T> = (error: unknown, value?: T) => void;
-type Loose = Record<string, (...args: unknown[]) => unknown>;
 
 const TYPED = { withFileTypes: true } as const;
 const BYTES = { encoding: "buffer" } as const;
-// A stream cannot go back for a name that it decoded badly, so it reads bytes from the start.
-const STREAMED = { encoding: "buffer" as BufferEncoding, bufferSize: BATCH };
-// A read that fails takes the names in its buffer with it.
-const ONE_BY_ONE = { ...STREAMED, bufferSize: 1 };
 
 /** Whether `error` says that a directory could not be opened, so that it has given no name. */
 export function failedToOpen(error: unknown): boolean {
   return /^E(ACCES|PERM|NOENT|NOTDIR|LOOP|NAMETOOLONG)$/.test(codeOf(error)) || isStarved(error);
-}
-
-/** Calls a method that takes a callback, or that ignores it and returns a promise. */
-export function invoke<T>(fs: object, method: string, ...args: unknown[]): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const callback: Callback<T> = (error, value) => error ? reject(error) : resolve(value!);
-    const result = (fs as Loose)[method](...args, callback);
-    (result as Promise<T> | undefined)?.then?.(resolve, reject);
-  });
 }
 
 /** An adapter with those capabilities that `fs` has the methods for. */
@@ -49,7 +35,8 @@ export function nodeCalls(fs: Fs, streams: boolean): FsAdapter {
     readDir: (path, options) =>
       options?.stream && opens ? stream(fs, path) : list(fs, path).catch((error) => {
         if (!opens || failedToOpen(error)) throw error;
-        return stream(fs, path, ONE_BY_ONE).catch(() => Promise.reject(error));
+        // A stream gives the names that came before the failure.
+        return stream(fs, path).catch(() => Promise.reject(error));
       }),
     stat: (path, options) =>
       invoke<Stats>(fs, options?.follow ? "stat" : "lstat", nativePath(path)).then(fromStats),
@@ -62,7 +49,7 @@ export function nodeCalls(fs: Fs, streams: boolean): FsAdapter {
         return listSync(fs, path);
       } catch (error) {
         if (!opens || failedToOpen(error)) throw error;
-        return streamSync(fs, path, ONE_BY_ONE);
+        return streamSync(fs, path);
       }
     };
     adapter.statSync = (path, options) =>
@@ -113,64 +100,10 @@ function listBytesSync(fs: Fs, path: string, lossy: DirEntry[]): DirEntry[] {
   return relist(fs.readdirSync(nativePath(path), BYTES), lossy);
 }
 
-async function stream(fs: Fs, path: string, options = STREAMED): Promise<Listing> {
-  const dir = await invoke<Dir>(fs, "opendir", nativePath(path), options);
-  const progress = new StreamProgress();
-  const read = (): Promise<DirEntry[]> =>
-    new Promise((resolve, reject) => {
-      const batch: DirEntry[] = [];
-      dir.read(function take(error, dirent) {
-        if (error) return reject(error);
-        if (dirent && batch.push(fromListed(dirent)) < BATCH) dir.read(take);
-        else resolve(batch);
-      });
-    });
-  return streamOf(async () => {
-    if (progress.over) return undefined;
-    try {
-      return progress.passed(await read());
-    } catch (error) {
-      progress.recover(error);
-      return await listBytes(fs, path, []);
-    }
-  }, () => invoke(dir, "close"));
+function stream(fs: Fs, path: string): Promise<Listing> {
+  return streamDir(fs, path, () => listBytes(fs, path, []));
 }
 
-function streamSync(fs: Fs, path: string, options = STREAMED): ListingSync {
-  const dir = fs.opendirSync(nativePath(path), options);
-  const progress = new StreamProgress();
-  return streamOfSync(() => {
-    if (progress.over) return undefined;
-    try {
-      const batch: DirEntry[] = [];
-      for (let dirent; batch.length < BATCH && (dirent = dir.readSync());) {
-        batch.push(fromListed(dirent));
-      }
-      return progress.passed(batch);
-    } catch (error) {
-      progress.recover(error);
-      return listBytesSync(fs, path, []);
-    }
-  }, () => dir.closeSync());
-}
-
-/** How far a `Dir` has been read, which decides what can be done when it fails on an entry. */
-class StreamProgress {
-  over = false;
-  #begun = false;
-
-  passed(batch: DirEntry[]): DirEntry[] {
-    this.#begun = true;
-    this.over = batch.length < BATCH;
-    return batch;
-  }
-
-  /** Returns if the directory can still be listed whole instead, and throws if not. */
-  recover(cause: unknown): void {
-    if (!failedOnAnEntry(cause)) throw cause;
-    if (this.#begun) {
-      throw new PosixError("EIO", "the runtime lost its place when an entry changed", { cause });
-    }
-    this.over = true;
-  }
+function streamSync(fs: Fs, path: string): ListingSync {
+  return streamDirSync(fs, path, () => listBytesSync(fs, path, []));
 }

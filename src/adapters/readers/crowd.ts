@@ -9,21 +9,35 @@ import { isStarved } from "../../core/errors.ts";
 /** If no walk gets an answer for this long, those that wait are told of their failures. */
 const PATIENCE_MS = 1000;
 
+interface Waiter {
+  /** Its next try can differ from its last though no descriptor has been freed. */
+  readonly hopeful: boolean;
+  tell(crowded: boolean): void;
+}
+
 let allOut = 0;
 let allBack = 0;
-const waiting: ((crowded: boolean) => void)[] = [];
+let allOpen = 0;
+const waiting: Waiter[] = [];
 let timer: ReturnType<typeof setTimeout> | undefined;
 
-/** One walk's part in the requests that may hold a descriptor. */
+/** One walk's part in the requests that may hold a descriptor, and in the open listings. */
 export class Share {
   #out = 0;
   #back = 0;
+  #open = 0;
 
   /** Notes a request, and gives the ticket for {@linkcode settle}. */
   enter(): number {
     allOut++;
     this.#out++;
     return allBack - this.#back;
+  }
+
+  /** A listing has been opened, or with -1, closed. */
+  hold(change: number): void {
+    allOpen += change;
+    this.#open += change;
   }
 
   /** The request is back. Calls `done`, later if `outcome` is a failure that others caused. */
@@ -33,8 +47,11 @@ export class Share {
     this.#out--;
     this.#back++;
     const starved = outcome instanceof Failure && isStarved(outcome.reason);
-    if (starved && (allOut > this.#out || allBack - this.#back > ticket)) {
-      waiting.push((crowded) => done(new Failure(outcome.reason, crowded)));
+    const overlapped = allOut > this.#out || allBack - this.#back > ticket;
+    if (starved && (overlapped || allOpen > this.#open)) {
+      // A walk that holds listings closes some before it tries again.
+      const hopeful = overlapped || this.#open > 0;
+      waiting.push({ hopeful, tell: (crowded) => done(new Failure(outcome.reason, crowded)) });
     } else done(outcome);
     if (waiting.length > 0) admit(!starved);
   }
@@ -42,9 +59,13 @@ export class Share {
 
 /** Lets one walk try again if a descriptor was `freed`, and as many as it takes to start a read. */
 function admit(freed: boolean): void {
-  if (freed) waiting.shift()!(true);
-  while (allOut === 0 && waiting.length > 0) waiting.shift()!(true);
+  if (freed) waiting.shift()!.tell(true);
+  while (allOut === 0 && waiting.length > 0) {
+    const next = allOpen === 0 ? 0 : waiting.findIndex(({ hopeful }) => hopeful);
+    if (next < 0) break;
+    waiting.splice(next, 1)[0].tell(true);
+  }
   clearTimeout(timer);
   if (waiting.length === 0) return;
-  timer = setTimeout(() => waiting.splice(0).forEach((tell) => tell(false)), PATIENCE_MS);
+  timer = setTimeout(() => waiting.splice(0).forEach(({ tell }) => tell(false)), PATIENCE_MS);
 }

@@ -1,5 +1,5 @@
 import type { Batch } from "../../core/batch.ts";
-import { type Call, Failure } from "../../core/call.ts";
+import { type Call, Failure, Stream } from "../../core/call.ts";
 import type { Paths } from "../../core/paths.ts";
 import type { Settings } from "../../core/plan.ts";
 import type { Answer, Reader, Target } from "../../core/reader.ts";
@@ -68,7 +68,10 @@ export class PlainReader implements Reader {
         Array.isArray(listing)
           ? batchOf(listing, this.#check)
           : streamFrom(listing, sync) ?? new Failure(nonsense(listing, "a listing")),
-      (answer) => done([answer as Answer]),
+      (answer) => {
+        if (answer instanceof Stream) this.#share.hold(1);
+        done([answer as Answer]);
+      },
     );
   }
 
@@ -85,6 +88,7 @@ export class PlainReader implements Reader {
       case "pull":
         return this.#holding(() => call.stream.source.next(), (next) => this.#pulled(next), done);
       case "close":
+        this.#share.hold(-1);
         return this.#holding(() => call.stream.source.return?.(), () => undefined, done);
       case "breathe":
         return sync ? done(undefined) : nextTurn(() => done(undefined));
@@ -118,7 +122,7 @@ export class PlainReader implements Reader {
 
   #pulled(next: unknown): Batch | Failure | undefined {
     const { done, value } = Object(next) as IteratorResult<DirEntry[]>;
-    if (done) return undefined;
+    if (done) return void this.#share.hold(-1);
     return Array.isArray(value)
       ? batchOf(value, this.#check)
       : new Failure(nonsense(value, "a batch of entries"));
