@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import process from "node:process";
 import { buildSync } from "esbuild";
-import { lines, PINNED, ROOT, run, test } from "../support/runtime.ts";
+import { pack, succeeds } from "../support/packages.ts";
+import { PINNED, ROOT, test } from "../support/runtime.ts";
 import { snippets } from "../support/snippets.ts";
 import { huge, sh, wide, withTree, write } from "../support/trees.ts";
 
@@ -15,18 +16,6 @@ const RUNNERS = [
   PINNED.bun,
   [DENO, "run", "--quiet", "--no-prompt", "--allow-read=tree"],
 ];
-
-async function succeeds(argv, cwd = ROOT) {
-  const { status, stdout, stderr } = await run(argv, { cwd, limit: 300_000 });
-  assert.equal(status, 0, `${argv.join(" ")}\n${stdout}\n${stderr}`);
-  return stdout;
-}
-
-/** The tarball of the build that is in place. */
-const pack = async (to) =>
-  `${to}/${
-    lines(await succeeds(["npm", "pack", "--ignore-scripts", "--pack-destination", to])).at(-1)
-  }`;
 
 const USER_PROGRAM = `
 import { walk } from "@x/dir-walker";

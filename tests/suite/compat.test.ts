@@ -1,13 +1,13 @@
 import assert from "node:assert/strict";
 import { EventEmitter } from "node:events";
-import { lstatSync, symlinkSync } from "node:fs";
+import { existsSync, lstatSync, rmSync, symlinkSync } from "node:fs";
 import { createRequire } from "node:module";
 import { promisify } from "node:util";
 import DirWalker from "../../src/compat/dir_walker.ts";
 import Reader from "../../src/compat/native_readdir.ts";
 import { walk, walkSync } from "../../src/compat/std_walk.ts";
 import { command, run, sleep, source, test } from "../support/runtime.ts";
-import { huge, link, withTree, write } from "../support/trees.ts";
+import { FIFO, huge, link, withTree, write } from "../support/trees.ts";
 
 const TREE = { B: "123", a: { x: "", up: link("..") }, c: "" };
 
@@ -46,6 +46,54 @@ test("dir-walker: events come in order, with the root as given and joined childr
     const following = await oldEvents(new DirWalker(root, { followSymlinks: true }), root);
     assert.deepEqual(following.slice(3, 5), ["ELOOP R/a/up", "file R/a/x"]);
     assert.deepEqual(await oldEvents(new DirWalker(`${root}/no`), root), ["ENOENT R/no", true]);
+  }));
+
+test("dir-walker 2.0: it waits for start(), takes a comparator, and starts once", () =>
+  withTree({ B: "", a: { x: "" }, c: link("a/x") }, async (root) => {
+    const backwards = (a, b) => a < b ? 1 : -1;
+    const inOrder = ["dir R", "file R/B", "dir R/a", "file R/a/x", "pop R/a", "file R/c", "pop R"];
+    const reversed = ["dir R", "file R/c", "dir R/a", "file R/a/x", "pop R/a", "file R/B", "pop R"];
+    const made = [
+      [DirWalker(), inOrder],
+      [new DirWalker(), inOrder],
+      [DirWalker(backwards), reversed],
+      [new DirWalker(backwards), reversed],
+    ];
+    for (const [walker, expected] of made) {
+      assert.ok(walker instanceof DirWalker && walker instanceof EventEmitter);
+      const ended = oldEvents(walker, root);
+      await sleep(10);
+      assert.deepEqual(ended.events, []);
+      walker.start(root);
+      walker.start(`${root}/a`);
+      assert.deepEqual((await ended).filter((event) => !/^dir_pop/.test(event)), [
+        ...expected,
+        true,
+      ]);
+    }
+  }));
+
+test("dir-walker 2.0: with dest, each event has the same place under it", () =>
+  withTree({ from: { a: { x: "123" }, p: FIFO } }, async (top) => {
+    const walker = DirWalker();
+    const events = [];
+    for (const type of ["file", "dir", "other", "pop"]) {
+      walker.on(type, (...args) => {
+        const shown = args.map((arg) => arg.isFile?.() ?? arg.slice(top.length));
+        events.push([type, ...shown].join(" "));
+      });
+    }
+    walker.start(`${top}/from`, `${top}/to`);
+    await new Promise((resolve) => walker.once("end", resolve));
+    assert.deepEqual(events, [
+      "dir /from /to false",
+      "dir /from/a /to/a false",
+      "file /from/a/x /to/a/x true",
+      "pop /from/a /to/a",
+      "other /from/p /to/p false",
+      "pop /from /to",
+    ]);
+    assert.equal(existsSync(`${top}/to`), false);
   }));
 
 test("dir-walker: a stat answers like fs.Stats", () =>
@@ -174,3 +222,14 @@ test("std-walk: a missing root, a file, a broken link and a loop are errors", ()
     await assert.rejects(std(`${root}/broken`, { followSymlinks: true }), { code: "ENOENT" });
     await assert.rejects(std(`${root}/loop`, { followSymlinks: true }), { code: "ELOOP" });
   }));
+
+test("std-walk: a root that is removed just after it is yielded is an error", async () => {
+  for (const frontEnd of [walk, walkSync]) {
+    await withTree({ root: {} }, async (top) => {
+      const removing = async () => {
+        for await (const { path } of frontEnd(`${top}/root`)) rmSync(path, { recursive: true });
+      };
+      await assert.rejects(removing, globalThis.Deno?.errors.NotFound ?? { code: "ENOENT" });
+    });
+  }
+});

@@ -183,3 +183,23 @@ test("a rule can pause or end the walk, and its entry is not lost", async () => 
   const resumed = setUp({ resumeFrom: ended.checkpoint() }).walker;
   assert.deepEqual(await eventsOf(resumed), WHOLE.slice(2));
 });
+
+test("returnValue = false cancels a dir event, and a passive listener cannot", async () => {
+  const opened = async (cancel, options) => {
+    const fs = recording(memoryAdapter({ a: {} }));
+    const walker = new DirWalker(".", { fs });
+    let last;
+    walker.addEventListener(
+      "dir",
+      (event) => event.detail.name === "a" && cancel(last = event),
+      options,
+    );
+    await walker.done;
+    return [fs.opened.includes("a"), last.defaultPrevented, last.returnValue];
+  };
+  for (const cancel of [(event) => event.preventDefault(), (event) => event.returnValue = false]) {
+    assert.deepEqual(await opened(cancel), [false, true, false]);
+    assert.deepEqual(await opened(cancel, { passive: true }), [true, false, true]);
+  }
+  assert.deepEqual(await opened((event) => event.returnValue = true), [true, false, true]);
+});

@@ -3,7 +3,17 @@ import { existsSync, mkdirSync, rmdirSync, rmSync, unlinkSync, writeFileSync } f
 import { createServer } from "node:net";
 import { DirWalker, walk, walkSync } from "../../mod.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
-import { CANNOT_DROP, only, program, run, test, unprivileged } from "../support/runtime.ts";
+import { gitignore } from "../../src/filters/mod.ts";
+import { inChild } from "../support/child.ts";
+import {
+  CANNOT_DROP,
+  IS_ROOT,
+  only,
+  program,
+  run,
+  test,
+  unprivileged,
+} from "../support/runtime.ts";
 import { FIFO, huge, link, many, nested, sh, wide, withTree } from "../support/trees.ts";
 import { eventsOf, everyWay, fault, FRONT_ENDS, pathsOf, twins } from "../support/walks.ts";
 
@@ -163,4 +173,47 @@ test("an adapter's nonsense is a clear error and cannot lead out of the root", a
   }
   const fs = twins({ readDir: () => [], stat: () => null });
   await assert.rejects(walk("root", { fs }).toArray(), /as the type in a stat/);
+});
+
+test(
+  "a failure that read-ahead met is tried again when the walk gets there",
+  () =>
+    withTree({ ...wide(), y: { z: { x: "" } } }, async (root) => {
+      const body = async ({ walk, fs }, root, stats) => {
+        fs.chmodSync(`${root}/y/z`, 0);
+        const seen = [];
+        for await (const { path, relativePath } of walk(root, { stats, sort: true })) {
+          if (relativePath === "y") await new Promise((resolve) => setTimeout(resolve, 50));
+          if (relativePath === "y/z") fs.chmodSync(path, 0o755);
+          if (relativePath[0] === "y") seen.push(relativePath);
+        }
+        return seen;
+      };
+      // Root keeps its files, and loses only its power to pass over their modes.
+      const drop = IS_ROOT ? ["setpriv", "--bounding-set=-all", "--inh-caps=-all"] : [];
+      for (const stats of [false, true]) {
+        const seen = await inChild(body, [root, stats], { wrap: (argv) => [...drop, ...argv] });
+        assert.deepEqual(seen, ["y", "y/z", "y/z/x"]);
+      }
+    }),
+  CANNOT_DROP,
+);
+
+test("an error has the relativePath that an entry there would", async () => {
+  const memory = memoryAdapter({ t: { a: { ".gitignore": "\0", locked: {}, odd: "" } } });
+  const refusing = (method, name) => (path) => {
+    if (path.endsWith(name)) throw fault("EACCES");
+    return memory[method](path);
+  };
+  const fs = twins({
+    readDir: refusing("readDirSync", "locked"),
+    stat: refusing("statSync", "odd"),
+    readFile: memory.readFileSync,
+  });
+  const paths = [];
+  const onError = ({ relativePath }) => paths.push(relativePath);
+  const options = { fs, stats: true, sort: true, exclude: gitignore(), onError };
+  for (const root of ["t", "missing"]) await walk(root, options).toArray();
+  assert.deepEqual(paths, ["a/.gitignore", "a/locked", "a/odd", ""]);
+  await assert.rejects(walk("t", { fs }).toArray(), { relativePath: "a/locked" });
 });

@@ -83,7 +83,7 @@ test(
       };
       const few = fc.oneof(fc.constant(""), RULES);
       await fc.assert(fc.asyncProperty(repos(2), few, few, property), { seed: 9, numRuns: 300 });
-    }),
+    }, "memory"),
   NO_GIT,
 );
 

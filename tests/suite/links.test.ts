@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { walk } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
+import { glob } from "../../src/filters/mod.ts";
 import { IS_ROOT, test } from "../support/runtime.ts";
 import { link, sh, withTree } from "../support/trees.ts";
 import { everyWay } from "../support/walks.ts";
@@ -63,6 +64,16 @@ test("a link to above the root stops where it comes back to the root", () =>
       ["dir .", "dir up", "file up/other", "ELOOP up/root"],
     );
   }));
+
+test("a looping link that no rule could reach is no error", () =>
+  withTree(
+    { out: { loop: link("."), ring: link("ring") }, src: { "a.ts": "" }, up: link(".") },
+    async (root) => {
+      const seen = (pattern) => everyWay(root, { followSymlinks: true, include: glob(pattern) });
+      assert.deepEqual(await seen("src/**/*.ts"), ["file src/a.ts"]);
+      assert.deepEqual(await seen("out/*/x"), ["ELOOP out/loop", "ELOOP out/ring"]);
+    },
+  ));
 
 test("an excluded link is no error", () =>
   withTree(TREE, async (root) => {

@@ -1,11 +1,13 @@
 // Random trees, delays, faults and control calls, against a reference model of the contract.
 import assert from "node:assert/strict";
+import { rmSync } from "node:fs";
 import fc from "fast-check";
 import { DirWalker, walk, walkSync } from "../../mod.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
-import { sleep, test } from "../support/runtime.ts";
-import { trees } from "../support/trees.ts";
-import { describe, fault, twins, TYPES } from "../support/walks.ts";
+import { RUNTIME, sleep, test, until } from "../support/runtime.ts";
+import { trees, withTree, write } from "../support/trees.ts";
+import { describe, eventsOf, fault, twins, TYPES } from "../support/walks.ts";
+import { scouted, threads } from "../support/workers.ts";
 
 // What an entry does follows from its name.
 const NAMES = ["a", "b", "c", "d", "hidden", "excluded", "locked", "halfway", "gone", "unknown"];
@@ -243,4 +245,120 @@ test("in any order, nothing comes from a directory once it is ignored or skipped
     seed: 3,
     numRuns: 200,
   });
+});
+
+test("with concurrency, listeners that finish late, out of order or fail lose nothing", async () => {
+  const limits = fc.constantFrom(1, 2, 4, Infinity);
+  const listened = fc.subarray(["dir", "pop", "error"]);
+  const failing = fc.option(fc.nat(30), { freq: 2 });
+  const property = async (tree, given, concurrency, slowTypes, delays, waits, failAt) => {
+    const options = { ...given, sort: true };
+    const expected = model(tree, options);
+    const { fs, state } = faulty(tree, delayer(delays));
+    const walker = new DirWalker(".", { ...options, fs, concurrency });
+    const events = [];
+    const unfinished = new Set();
+    const violations = [];
+    /** Each checkpoint, with the index of the first event that a resumed walk must give. */
+    const checkpoints = [];
+    const wait = delayer(waits);
+    let failed = Infinity;
+    const note = () =>
+      checkpoints.push([walker.checkpoint(), Math.min(events.length, failed, ...unfinished)]);
+    for (const type of TYPES) {
+      walker.addEventListener(type, (event) => {
+        const index = events.push(describe(event)) - 1;
+        const earlier = [...unfinished].map((at) => events[at]);
+        const inside = (other) =>
+          event.detail.path === "." || other.includes(` ${event.detail.path}/`);
+        const blocked = earlier.length >= concurrency ||
+          earlier.some((other) =>
+            type === "end" || other.startsWith("dir") || (type === "pop" && inside(other))
+          );
+        if (blocked) violations.push(`${events[index]} during ${earlier}`);
+        if (type !== "file" && !slowTypes.includes(type)) return;
+        unfinished.add(index);
+        return wait().then(() => {
+          note();
+          unfinished.delete(index);
+          if (index === failAt) throw (failed = index, "failed");
+        });
+      });
+    }
+    const outcome = await walker.done.catch((reason) => reason);
+    note();
+
+    assert.deepEqual([violations, unfinished.size, state.open], [[], 0, 0]);
+    if (failed === Infinity) assert.deepEqual(events, expected);
+    else {
+      assert.deepEqual([outcome, events.at(-1)], ["failed", "end cut"]);
+      assert.deepEqual(events.slice(0, -1), expected.slice(0, events.length - 1));
+    }
+    for (const at of new Set([0, checkpoints.length >> 1, checkpoints.length - 1])) {
+      const [resumeFrom, first] = checkpoints[at];
+      const rest = await eventsOf(new DirWalker(".", { ...options, fs, resumeFrom }));
+      assert.deepEqual(rest, expected.slice(-rest.length));
+      assert.ok(rest.length >= expected.length - first, `${expected[first]} is lost`);
+    }
+  };
+  await fc.assert(
+    fc.asyncProperty(trees(NAMES), OPTIONS, limits, listened, DELAYS, DELAYS, failing, property),
+    { seed: 4, numRuns: 400 },
+  );
+});
+
+test("runs that real workers read match the model, wherever they stop", async () => {
+  const names = ["a", "b", "c", "d", "e", "hidden", "excluded"];
+  const quotas = fc.array(fc.constantFrom(1, 6, 12, 2048), { minLength: 1, maxLength: 4 });
+  for (const access of RUNTIME === "node" ? ["portable"] : ["portable", "libc"]) {
+    let left = [];
+    // A small quota makes a worker hand back part of its run.
+    const onRequest = (request) => {
+      const fields = request.split("\0");
+      left.push(fields[5] = left.shift() ?? 1);
+      return fields.join("\0");
+    };
+    const { fs, pool, state } = scouted(threads(), { first: 0, access, onRequest });
+    const release = pool.retain();
+    const property = async (root, tree, given, bursts, quota) => {
+      left = [...quota];
+      rmSync(root, { recursive: true, force: true });
+      write(root, tree);
+      pool.demand(1, true);
+      await until(() => pool.ready > 0);
+      const options = { ...given, sort: true, stats: given.stats || access === "portable" };
+      const walker = new DirWalker(root, { ...options, fs });
+      const events = [];
+      const calls = [[]];
+      for (const type of TYPES) {
+        walker.addEventListener(type, (event) => {
+          events.push(describe(event).replace(`${root}/`, "").replace(root, "."));
+          if (type === "end") return;
+          const burst = (bursts[events.length] ?? []).filter((call) => !/pause|step/.test(call));
+          const last = burst.includes("end") ? burst.indexOf("end") : Infinity;
+          calls[events.length] = burst.slice(0, last + 1).map((call) => ({ call, atOnce: true }));
+          for (const call of burst) walker[call]();
+        });
+      }
+      await walker.done;
+      assert.deepEqual(events, model(tree, options, calls));
+    };
+    try {
+      await withTree({}, (top) =>
+        fc.assert(
+          fc.asyncProperty(
+            fc.constant(`${top}/root`),
+            trees(names),
+            OPTIONS,
+            BURSTS,
+            quotas,
+            property,
+          ),
+          { seed: 5, numRuns: 250 },
+        ), "memory");
+    } finally {
+      await release();
+    }
+    assert.ok(state.requests > 100, `${access}: only ${state.requests} requests reached a worker`);
+  }
 });

@@ -166,7 +166,7 @@ test("a deep tree and a wide one finish under ulimit -n 64, streamed or not", as
         assert.deepEqual([stdout, stderr], ['{"count":51002,"open":0}\n', ""]);
       }
     }
-  });
+  }, "memory");
 });
 
 test("however a walk stops, nothing stays open and the process exits by itself", async () => {

@@ -3,6 +3,7 @@ import { lstatSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { DirWalker, walk, walkSync } from "../../mod.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
+import { glob } from "../../src/filters/mod.ts";
 import { lines, sleep, test } from "../support/runtime.ts";
 import { FIFO, link, many, sh, wide, withTree } from "../support/trees.ts";
 import { everyWay, FRONT_ENDS, pathsOf, recording, twins } from "../support/walks.ts";
@@ -195,4 +196,33 @@ test('with order "any" a slow directory holds up no other', async () => {
     if (seen.push(path) === 6) release();
   }
   assert.equal(seen.at(-1), "src/a/x");
+});
+
+test("type narrows include, and other directories are still entered", () =>
+  withTree({ "a.ts": { "b.ts": "", c: "" }, "d.ts": link("a.ts"), p: FIFO }, async (root) => {
+    assert.deepEqual(await everyWay(root, { type: "file", include: glob("**/*.ts") }), [
+      "file a.ts/b.ts",
+    ]);
+    assert.deepEqual(await everyWay(root, { type: ["fifo", "dir"] }), [
+      "dir .",
+      "dir a.ts",
+      "fifo p",
+    ]);
+    assert.deepEqual(await everyWay(root, { type: "symlink", followSymlinks: true }), []);
+    assert.deepEqual(await everyWay(`${root}/p`, { type: "file" }), []);
+    assert.throws(() => walk(root, { type: "folder" }), /type must be one of "file", "dir"/);
+  }));
+
+test("walkSync has the iterator helpers, and one that stops early ends the walk", () => {
+  const fs = memoryAdapter({ a: { b: "" }, c: "", d: "" });
+  const entries = walkSync(".", { fs, sort: true });
+  const files = entries.filter(({ type }) => type === "file").map(({ path }) => path);
+  assert.deepEqual([files.take(2).toArray(), entries.next().done], [["a/b", "c"], true]);
+}, !("Iterator" in globalThis) && "this runtime has no iterator helpers");
+
+test("an object shaped like node:fs is refused with the name of its adapter", () => {
+  assert.throws(
+    () => walk(".", { fs: { readdir() {}, stat() {}, lstat() {} } }),
+    /nodeAdapter\(fs\)/,
+  );
 });

@@ -21,9 +21,13 @@ export function write(root, tree) {
   }
 }
 
-/** Runs `body` on a real directory that holds `tree`, and removes it afterwards. */
-export async function withTree(tree, body) {
-  const root = fs.realpathSync(fs.mkdtempSync(`${tmpdir()}/dir-walker-`));
+/**
+ * Runs `body` on a real directory that holds `tree`, and removes it afterwards. One in `"memory"` is
+ * several times quicker to make, but its directories have other sizes than a disk's.
+ */
+export async function withTree(tree, body, place = "disk") {
+  const parent = place === "memory" && fs.existsSync("/dev/shm") ? "/dev/shm" : tmpdir();
+  const root = fs.realpathSync(fs.mkdtempSync(`${parent}/dir-walker-`));
   try {
     fs.chmodSync(root, 0o755);
     write(root, tree);

@@ -1,0 +1,217 @@
+// Rights and bounds that a walk must keep to.
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import process from "node:process";
+import { walk, walkSync } from "../../mod.ts";
+import { inChild, RIGHTS, withDescriptors } from "../support/child.ts";
+import { only, ROOT, RUNTIME, test } from "../support/runtime.ts";
+import { huge, link, many, sh, wide, withTree } from "../support/trees.ts";
+
+/** Walks `secret` while a large walk keeps whatever workers there are running. */
+async function besideALargeWalk({ walk }) {
+  const large = walk("tree", { stats: true });
+  for (let i = 0; i < 4000; i++) await large.next();
+  await new Promise((resolve) => setTimeout(resolve, 100));
+  const seen = [];
+  for (const root of ["secret", "secret/n0"]) {
+    const options = { stats: true, onError: ({ code }) => seen.push(code) };
+    for await (const { path } of walk(root, options)) seen.push(path);
+  }
+  return [seen, 4000 + (await large.toArray()).length];
+}
+
+test(
+  "no worker or libc call reads what the program may not",
+  () =>
+    withTree({ tree: wide(), secret: many(100) }, async (cwd) => {
+      const model = process.versions.node.startsWith("20.")
+        ? "experimental-permission"
+        : "permission";
+      const readable = (scratch) =>
+        [ROOT, `${scratch}/`, `${cwd}/tree/`].map((path) => `--allow-fs-read=${path}*`);
+      const ways = RUNTIME === "node"
+        ? [{ flags: (scratch) => [`--${model}`, "--allow-worker", ...readable(scratch)] }]
+        : [["--allow-read=tree", "--allow-ffi"], ["-A", "--deny-read=secret"]].map((deno) => ({
+          deno,
+        }));
+      for (const way of ways) {
+        assert.deepEqual(await inChild(besideALargeWalk, [], { cwd, ...way }), [[
+          "EACCES",
+          "EACCES",
+        ], 4841]);
+      }
+    }),
+  only("node", "deno"),
+);
+
+test(
+  "Deno loads libc only where that gives no new right",
+  () =>
+    withTree({ tree: { ...wide(), y: { secret: "" }, z: link("/proc/self") } }, async (cwd) => {
+      const body = async ({ walk, walkSync }, options) => {
+        const { dlopen } = Deno;
+        let loaded = false;
+        Deno.dlopen = (...args) => (loaded = true, dlopen(...args));
+        const errors = [];
+        const all = { ...options, onError: ({ code, path }) => errors.push(`${code} ${path}`) };
+        const counts = [walkSync("tree", all).toArray(), await walk("tree", all).toArray()];
+        return [loaded, ...new Set(counts.map(({ length }) => length)), ...new Set(errors)];
+      };
+      const outcome = (flags, options = {}) =>
+        inChild(body, [options], { cwd, deno: flags.split(" ") });
+      assert.deepEqual(await outcome("--allow-read --allow-ffi"), [true, 4844]);
+      assert.deepEqual(await outcome("--allow-read"), [false, 4844]);
+      assert.deepEqual(await outcome("--allow-read=tree --allow-ffi"), [false, 4844]);
+      assert.deepEqual(await outcome("-A --deny-read=tree/y"), [false, 4843, "EACCES tree/y"]);
+
+      const system = async (
+        { everyWay },
+      ) => [await everyWay("/proc/sys/fs"), await everyWay("/proc/self")];
+      const refused = await inChild(system, [], { deno: ["--allow-read", "--allow-ffi"] });
+      for (const seen of refused) assert.match(String(seen), /^(dir \.,)?EACCES \.$/);
+    }),
+  only("deno"),
+);
+
+test(
+  "a permission that is revoked during a walk holds for its workers too",
+  () =>
+    withTree({ tree: many(14, wide) }, async (cwd) => {
+      const body = async ({ walk }) => {
+        const seen = { entries: 0, errors: 0 };
+        for await (const _ of walk("tree", { onError: () => seen.errors++ })) {
+          if (++seen.entries === 6000) Deno.permissions.revokeSync({ name: "read" });
+        }
+        return seen;
+      };
+      for (const deno of RIGHTS) {
+        const { entries, errors } = await inChild(body, [], { cwd, deno });
+        assert.ok(entries < 60_000 && errors > 0, `${entries} entries, ${errors} errors`);
+      }
+    }),
+  only("deno"),
+);
+
+/** For each front end: whether `directory` is still open when its first file comes. */
+async function streams({ FRONT_ENDS, fs }, root, directory) {
+  const isOpen = () =>
+    fs.readdirSync("/proc/self/fd").some((fd) => {
+      try {
+        return fs.readlinkSync(`/proc/self/fd/${fd}`) === directory;
+      } catch {
+        return false;
+      }
+    });
+  const open = {};
+  for (const [name, frontEnd] of Object.entries(FRONT_ENDS)) {
+    await frontEnd(root, {}, ({ path, type }) => {
+      if (type === "file" && path.startsWith(directory)) open[name] ??= isOpen();
+    });
+  }
+  return open;
+}
+
+const canMount = spawnSync("unshare", ["-m", "mount", "-t", "tmpfs", "none", "/mnt"]).status === 0;
+
+test(
+  "on overlayfs, where a size proves nothing, a huge root streams, and with libc any huge directory",
+  () =>
+    withTree(
+      { lower: { top: { big: huge(12_000) } }, upper: {}, work: {}, merged: {} },
+      async (cwd) => {
+        const mount =
+          "mount -t overlay -o lowerdir=lower,upperdir=upper,workdir=work none merged; " +
+          'touch merged/top/big/new; test $(stat -c %s merged/top/big) -le 4096; exec "$@"';
+        const wrap = (argv) => ["unshare", "-m", "sh", "-ec", mount, "sh", ...argv];
+        const big = `${cwd}/merged/top/big`;
+        for (const root of RUNTIME === "node" ? [big] : [big, `${cwd}/merged`]) {
+          const open = await inChild(streams, [root, big], { cwd, wrap });
+          assert.deepEqual(open, { DirWalker: true, walk: true, walkSync: true }, root);
+        }
+      },
+    ),
+  !canMount && "needs the right to mount",
+);
+
+test(
+  "on Node an ordinary root keeps the order of readdir, on any file system",
+  () =>
+    withTree({ lower: many(300), upper: {}, work: {}, merged: {} }, async (cwd) => {
+      const body = async ({ walk, walkSync, fs }, root) => {
+        const names = (entries) => entries.slice(1).map(({ name }) => name);
+        return [
+          fs.readdirSync(root),
+          names(await walk(root).toArray()),
+          names(walkSync(root).toArray()),
+        ];
+      };
+      const mount =
+        'mount -t overlay -o lowerdir=lower,upperdir=upper,workdir=work none merged; exec "$@"';
+      const wrap = (argv) => ["unshare", "-m", "sh", "-ec", mount, "sh", ...argv];
+      for (const root of ["lower", "merged"]) {
+        const [expected, ...walks] = await inChild(body, [root], { cwd, wrap });
+        assert.deepEqual(walks, [expected, expected]);
+      }
+    }),
+  only("node") || (!canMount && "needs the right to mount"),
+);
+
+test("300 walks with gitignore() at once all finish under ulimit -n 256", () =>
+  withTree(many(12, () => ({ ".gitignore": "n0", ...many(4, () => many(2)) })), async (root) => {
+    const body = async ({ walk, gitignore }, root, stream) => {
+      const one = () => walk(root, { exclude: gitignore(), stream }).toArray();
+      const results = await Promise.allSettled(Array.from({ length: 300 }, one));
+      return [...new Set(results.map(({ value, reason }) => value?.length ?? reason.message))];
+    };
+    for (const deno of RIGHTS) {
+      for (const stream of [false, true]) {
+        const options = { deno, wrap: withDescriptors(256) };
+        assert.deepEqual(await inChild(body, [root, stream], options), [97], `${deno} ${stream}`);
+      }
+    }
+  }));
+
+test("walks that are dropped half-way are closed once they are collected", () =>
+  withTree(huge(), async (root) => {
+    const body = async ({ walk, walkSync, fs, process }, root) => {
+      process.on("warning", () => {});
+      const open = () =>
+        fs.readdirSync("/proc/self/fd").filter((fd) => {
+          try {
+            return fs.readlinkSync(`/proc/self/fd/${fd}`) === root;
+          } catch {
+            return false;
+          }
+        }).length;
+      const begin = async (frontEnd) => {
+        const entries = frontEnd(root, { stream: true, readAhead: false });
+        for (let i = 0; i < 3; i++) await entries.next();
+        return entries;
+      };
+      const held = [];
+      for (let i = 0; i < 20; i++) held.push(await begin(i % 2 ? walk : walkSync));
+      const before = open();
+      held.fill(undefined);
+      // Bun's collector may take a stale word on the stack for a reference to one or two.
+      const left = "Bun" in globalThis ? 2 : 0;
+      for (let i = 0; i < 100 && open() > left; i++) {
+        globalThis.Bun ? Bun.gc(true) : gc();
+        await new Promise((resolve) => setTimeout(resolve, 20));
+      }
+      return [before, Math.max(0, open() - left)];
+    };
+    const flags = { node: ["--expose-gc"], deno: ["--v8-flags=--expose-gc"], bun: [] }[RUNTIME];
+    assert.deepEqual(await inChild(body, [root], { flags }), [20, 0]);
+  }));
+
+test("disposing of a walk ends it, and closes its listing", () =>
+  withTree(huge(), async (root) => {
+    const open = () => sh(`ls -l /proc/${process.pid}/fd | grep -c "${root}$" || true`).trim();
+    for (const [frontEnd, dispose] of [[walk, Symbol.asyncDispose], [walkSync, Symbol.dispose]]) {
+      const entries = frontEnd(root, { stream: true, readAhead: false });
+      for (let i = 0; i < 3; i++) await entries.next();
+      assert.equal(open(), "1");
+      await entries[dispose]();
+      assert.deepEqual([open(), await entries.next()], ["0", { value: undefined, done: true }]);
+    }
+  }));

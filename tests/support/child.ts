@@ -1,0 +1,43 @@
+import assert from "node:assert/strict";
+import { chmodSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { command, ROOT, run, RUNTIME, source } from "./runtime.ts";
+
+/**
+ * Calls `body(kit, ...args)` in a new process of this runtime, and gives its result. `kit` holds the
+ * main entry, the filters, walks.ts, `fs` and `process`; `body` can use nothing else from outside.
+ */
+export async function inChild(body, args = [], options = {}) {
+  const { deno = ["-A"], flags = [], wrap = (argv) => argv, ...rest } = options;
+  const scratch = mkdtempSync(`${tmpdir()}/dir-walker-child-`);
+  chmodSync(scratch, 0o755);
+  const from = (path) => JSON.stringify(source(path));
+  writeFileSync(
+    `${scratch}/main.mjs`,
+    `import * as main from ${from("mod.ts")};
+    import * as filters from ${from("src/filters/mod.ts")};
+    import * as walks from ${from("tests/support/walks.ts")};
+    import { defaultAdapter } from ${from("src/adapters/detect.ts")};
+    import fs from "node:fs";
+    import process from "node:process";
+    const kit = { ...main, ...filters, ...walks, defaultAdapter, fs, process };
+    console.log(JSON.stringify(await (${body})(kit, ...${JSON.stringify(args)})));`,
+    { mode: 0o644 },
+  );
+  try {
+    const base = command(["--no-prompt", `--config=${ROOT}deno.json`, ...deno]);
+    const argv = [...base, ...typeof flags === "function" ? flags(scratch) : flags];
+    const { status, stdout, stderr } = await run(wrap([...argv, `${scratch}/main.mjs`]), rest);
+    assert.equal(status, 0, stderr);
+    return JSON.parse(stdout);
+  } finally {
+    rmSync(scratch, { recursive: true });
+  }
+}
+
+/** The sets of permissions that give Deno different ways to read. Other runtimes have one. */
+export const RIGHTS = RUNTIME === "deno" ? [["--allow-read"], ["-A"]] : [[]];
+
+/** `argv` with at most `count` descriptors. */
+export const withDescriptors =
+  (count) => (argv) => ["sh", "-c", `ulimit -n ${count}; exec "$@"`, "sh", ...argv];

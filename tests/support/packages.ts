@@ -1,0 +1,26 @@
+import assert from "node:assert/strict";
+import { lines, ROOT, run } from "./runtime.ts";
+import { withTree } from "./trees.ts";
+
+/** Where the tools that only tests/tools needs are installed. */
+export const TOOLS = `${ROOT}tests/tools/node_modules`;
+
+/** The output of a command that must exit with 0. */
+export async function succeeds(argv, cwd = ROOT) {
+  const { status, stdout, stderr } = await run(argv, { cwd, limit: 300_000 });
+  assert.equal(status, 0, `${argv.join(" ")}\n${stdout}\n${stderr}`);
+  return stdout;
+}
+
+/** The tarball of the build that is in place. */
+export async function pack(to) {
+  const printed = await succeeds(["npm", "pack", "--ignore-scripts", "--pack-destination", to]);
+  return `${to}/${lines(printed).at(-1)}`;
+}
+
+/** Runs `body` in a project that holds `files` and has installed the tarball. */
+export const withProject = (files, body) =>
+  withTree({ "package.json": "{}", ...files }, async (cwd) => {
+    await succeeds(["npm", "install", "--prefer-offline", "--no-audit", await pack(cwd)], cwd);
+    return await body(cwd);
+  });
