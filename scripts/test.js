@@ -42,6 +42,7 @@ const PARTS = {
     command: [systemNode, ...NODE_TEST],
   },
   package: { files: "tests/package", counters: COUNTERS.node, command: [node, ...NODE_TEST] },
+  tools: { files: "tests/tools", counters: COUNTERS.node, command: [node, ...NODE_TEST] },
   std: { files: "tests/std", counters: COUNTERS.deno, command: [...DENO_TEST, ...map] },
 };
 
@@ -94,6 +95,10 @@ function reachesJsr() {
 }
 
 install();
+// `--force` takes the Windows build of Node on any system.
+if (chosen.includes("tools")) {
+  install("tests/tools", "--force", "--ignore-scripts", "--no-bin-links");
+}
 await (await import("./npm_build.js")).buildForNode20();
 
 // Most tests keep one core busy or none, so parts run side by side.

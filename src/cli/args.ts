@@ -1,30 +1,23 @@
 import type { DirWalkerOptions, EntryType } from "../../mod.ts";
-
-/** The call was wrong. The message is its one-line reason. */
-export class UsageError extends Error {}
-
-/** What the command line asks for. */
-export interface Command {
-  readonly action: "help" | "version" | "step" | "list";
-  readonly format: "paths" | "print0" | "json" | "tree" | "summary";
-  readonly roots: readonly string[];
-  readonly options: DirWalkerOptions;
-  readonly types: ReadonlySet<EntryType> | undefined;
-  readonly checkpoint: string | undefined;
-  /** The flags that decide what is printed, as text that is equal for equal choices. */
-  readonly selection: string;
-}
+import { builtin } from "../adapters/builtin.ts";
+import { defaultAdapter } from "../adapters/detect.ts";
+import { type Command, usage, UsageError } from "./command.ts";
+import { foreignFlag } from "./hints.ts";
 
 const FLAGS = {
   "glob": { type: "string", short: "g", multiple: true },
   "exclude": { type: "string", short: "E", multiple: true },
+  "extension": { type: "string", short: "e", multiple: true },
+  "ignore-case": { type: "boolean", short: "i" },
   "gitignore": { type: "boolean" },
+  "global-gitignore": { type: "boolean" },
   "type": { type: "string", short: "t", multiple: true },
   "max-depth": { type: "string", short: "d" },
   "min-depth": { type: "string" },
   "follow": { type: "boolean", short: "L" },
   "one-file-system": { type: "boolean", short: "x" },
   "sort": { type: "boolean" },
+  "absolute-path": { type: "boolean", short: "a" },
   "print0": { type: "boolean", short: "0" },
   "json": { type: "boolean" },
   "stats": { type: "boolean" },
@@ -53,7 +46,9 @@ const EXCLUSIVE = [[...FORMATS, "step"], ["checkpoint", "tree", "summary", "step
 
 /** Throws a {@linkcode UsageError} if `args` are wrong. */
 export async function parseCommand(args: string[]): Promise<Command> {
-  const { parseArgs } = process.getBuiltinModule("node:util");
+  const foreign = foreignFlag(args);
+  if (foreign !== undefined) throw new UsageError(foreign);
+  const { parseArgs } = builtin("node:util");
   const { values, positionals } = usage(() =>
     parseArgs({ args, options: FLAGS, allowPositionals: true })
   );
@@ -73,36 +68,53 @@ export async function parseCommand(args: string[]): Promise<Command> {
     sort: values.sort || values.tree || values.checkpoint !== undefined,
     stats: Boolean(values.stats || values.summary),
   };
-  if (values.glob || values.exclude || values.gitignore) {
+  const global = values["global-gitignore"];
+  if (values.glob || values.exclude || values.gitignore || global) {
     // A plain listing does not wait for the filters' libraries to load.
     const { gitignore, glob } = await import("../filters/mod.ts");
+    const how = { caseInsensitive: values["ignore-case"] };
     usage(() => {
-      options.include = values.glob && glob(values.glob.map(anchor));
+      options.include = values.glob && glob(values.glob.map(anchor), how);
       options.exclude = [
-        ...values.exclude ? [glob(values.exclude.map(anchor))] : [],
-        ...values.gitignore ? [gitignore()] : [],
+        ...values.exclude ? [glob(values.exclude.map(anchor), how)] : [],
+        ...values.gitignore || global ? [gitignore({ global })] : [],
       ];
     });
   }
+  const roots = positionals.length > 0 ? positionals : ["."];
   const { checkpoint, sort: _, ...chosen } = values;
   return {
     action: (["help", "version", "step"] as const).find((flag) => values[flag]) ?? "list",
     format: FORMATS.find((flag) => values[flag]) ?? "paths",
-    roots: positionals.length > 0 ? positionals : ["."],
+    roots: values["absolute-path"] ? roots.map(absolute) : roots,
     options,
-    types: values.type && new Set(values.type.flatMap((list) => list.split(",")).map(entryType)),
+    wanted: chooser(values.type, values.extension),
     checkpoint,
     selection: JSON.stringify(chosen, Object.keys(chosen).sort()),
   };
 }
 
-/** Runs `action`, and takes what it throws for a wrong call. */
-export function usage<T>(action: () => T): T {
+/** As in fd, an extension has any case, and a name has something before it. */
+function chooser(types: string[] | undefined, extensions: string[] | undefined): Command["wanted"] {
+  if (types === undefined && extensions === undefined) return undefined;
+  const kinds = types?.flatMap((list) => list.split(",")).map(entryType);
+  const endings = extensions?.map((text) => {
+    if (/^\.?[^*./][^*/]*$/.test(text)) return text.replace(/^\.?/, ".").toLowerCase();
+    throw new UsageError(`--extension must be like ts or .d.ts, received ${JSON.stringify(text)}`);
+  });
+  return ({ name, type }) =>
+    (kinds?.includes(type) ?? true) &&
+    (endings?.some((end) => name.length > end.length && name.toLowerCase().endsWith(end)) ?? true);
+}
+
+function absolute(root: string): string {
+  const { resolve, join } = builtin("node:path");
+  // Only the system can say where `..` leads from a link.
+  const [, climb, rest] = /^(.*(?:^|\/)\.\.(?![^/]))(.*)/s.exec(root) ?? [];
   try {
-    return action();
-  } catch (error) {
-    // parseArgs follows its reason with lines of advice.
-    throw new UsageError((error as Error).message.replace(/\n[^]*|\. To specify [^]*/, ""));
+    return climb ? resolve(join(defaultAdapter().realPathSync!(climb), rest)) : resolve(root);
+  } catch {
+    return root; // The walk says what is wrong with it.
   }
 }
 

@@ -1,6 +1,6 @@
 import type { Checkpoint } from "../../mod.ts";
 import { builtin } from "../adapters/builtin.ts";
-import { type Command, UsageError } from "./args.ts";
+import { asFlags, type Command, UsageError } from "./command.ts";
 
 const VERSION = 1;
 
@@ -49,15 +49,19 @@ export class CheckpointFile {
     }
     const sound = stored?.version === VERSION && Array.isArray(stored.roots) &&
       Number.isInteger(stored.index) && stored.index in stored.roots &&
-      Number.isInteger(stored.errors) && stored.errors >= 0;
+      Number.isInteger(stored.errors) && stored.errors >= 0 && isJsonObject(stored.selection);
     if (!sound) throw refuse("it is damaged, or not a checkpoint file");
+    if (stored.selection !== selection) {
+      throw refuse(
+        `it was made with other options: ${asFlags(stored.selection)}; this call has ${
+          asFlags(selection)
+        }`,
+      );
+    }
     if (JSON.stringify(stored.roots) !== JSON.stringify(roots)) {
       throw refuse(
         `it is for another root, ${stored.roots.map((r) => JSON.stringify(r)).join(" ")}`,
       );
-    }
-    if (stored.selection !== selection) {
-      throw refuse(`it was made with other options, ${stored.selection}`);
     }
     return stored;
   }
@@ -87,5 +91,13 @@ export class CheckpointFile {
 
   get #draft(): string {
     return `${this.#path}.dir-walker-tmp`;
+  }
+}
+
+function isJsonObject(text: string): boolean {
+  try {
+    return text[0] === "{" && Boolean(JSON.parse(text));
+  } catch {
+    return false;
   }
 }

@@ -1,12 +1,12 @@
-import type { Command } from "./args.ts";
+import type { Command } from "./command.ts";
 import type { Format } from "./format.ts";
 import { painter, visibleJson } from "./style.ts";
 import { Summary } from "./summary.ts";
 import { Tree } from "./tree.ts";
 
-export function formatFor(name: Command["format"], root: string, terminal: boolean): Format {
+export function formatFor({ format, options }: Command, root: string, terminal: boolean): Format {
   const paint = painter(terminal);
-  switch (name) {
+  switch (format) {
     case "paths":
       return { entry: ({ path, type }) => paint(path, type) + "\n" };
     case "print0":
@@ -17,8 +17,8 @@ export function formatFor(name: Command["format"], root: string, terminal: boole
     case "json":
       return { entry: (entry) => (terminal ? visibleJson : String)(JSON.stringify(entry)) + "\n" };
     case "tree":
-      return new Tree(root, paint);
+      return new Tree(root, paint, Boolean(options.followSymlinks));
     case "summary":
-      return new Summary(root, paint);
+      return new Summary(root, paint, options);
   }
 }

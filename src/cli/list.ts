@@ -1,9 +1,11 @@
 import { threadCount } from "../adapters/workers/threads.ts";
 import { AsyncWalk } from "../drivers/async_walk.ts";
 import { makePlan } from "../drivers/make_plan.ts";
-import { type Command, usage } from "./args.ts";
+import type { WalkError } from "../walk_error.ts";
 import { type Bookmark, CheckpointFile } from "./checkpoint_file.ts";
+import { type Command, usage } from "./command.ts";
 import { formatFor } from "./formats.ts";
+import { rootHint } from "./hints.ts";
 import type { Output } from "./output.ts";
 import { clearStatus, complain, showStatus } from "./status.ts";
 
@@ -34,7 +36,9 @@ export class Lister {
   constructor(command: Command, output: Output) {
     this.#command = command;
     this.#output = output;
+    if (command.format === "print0") output.terminator = 0;
     if (command.checkpoint !== undefined) {
+      output.trackClosely();
       this.#file = new CheckpointFile(command.checkpoint, command);
     }
   }
@@ -59,6 +63,7 @@ export class Lister {
     this.#stopper.abort();
     await Promise.race([this.#flush(), new Promise((resolve) => setTimeout(resolve, STOP_MS))]);
     this.#save();
+    await this.#output.close();
   }
 
   async #listRoots(): Promise<number> {
@@ -68,11 +73,12 @@ export class Lister {
   }
 
   async #listRoot(): Promise<void> {
-    const { roots, options, format, types } = this.#command;
+    const { roots, options, wanted } = this.#command;
     const { index, errors, walk: resumeFrom } = this.#written;
     const output = this.#output;
     const signal = this.#stopper.signal;
-    const onError = (error: Error): void => complain(error.message);
+    const onError = (error: WalkError): void =>
+      complain(error.message + rootHint(error, this.#command));
     // With two cores, reading beside this thread only takes one from the compiler. Deno's blocking
     // call cannot stream, and stats are worth sharing out.
     const blocks = threadCount() <= 2 && !options.stats && !("Deno" in globalThis);
@@ -82,10 +88,10 @@ export class Lister {
     const entries = this.#walk = usage(() => new AsyncWalk(plan, { signal, onError }));
     // A file that cannot be written is found out before any output.
     if (index === 0 || resumeFrom !== undefined) this.#save();
-    const formatter = formatFor(format, roots[index], output.terminal);
+    const formatter = formatFor(this.#command, roots[index], output.terminal);
     for (let entry; (entry = entries.poll() ?? (await entries.next()).value) !== undefined;) {
       this.#latest = entry.path;
-      if (types !== undefined && !types.has(entry.type)) continue;
+      if (wanted !== undefined && !wanted(entry)) continue;
       if (output.add(formatter.entry(entry))) await this.#flush();
     }
     clearStatus();

@@ -1,5 +1,6 @@
 import { defaultAdapter } from "../adapters/detect.ts";
-import { parseCommand, UsageError } from "./args.ts";
+import { parseCommand } from "./args.ts";
+import { UsageError } from "./command.ts";
 import { HELP, VERSION } from "./help.ts";
 import { Lister } from "./list.ts";
 import { Output } from "./output.ts";
@@ -28,8 +29,10 @@ export function run(): void {
   } catch (error) {
     return fail(error);
   }
-  process.on("SIGINT", () => stop(130));
-  process.on("SIGTERM", () => stop(143));
+  // A second signal does not wait for the reader.
+  let signals = 0;
+  process.on("SIGINT", () => signals++ > 0 ? exit(130) : stop(130));
+  process.on("SIGTERM", () => signals++ > 0 ? exit(143) : stop(143));
 
   const output = new Output((error) => {
     const closed = error.code === "EPIPE" || error.code === "ECONNRESET";

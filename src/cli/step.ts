@@ -1,5 +1,5 @@
 import { DirWalker } from "../../mod.ts";
-import { type Command, UsageError } from "./args.ts";
+import { type Command, UsageError } from "./command.ts";
 import { clearStatus, complain, showStatus } from "./status.ts";
 import { painter } from "./style.ts";
 
@@ -50,7 +50,7 @@ export async function stepThrough(command: Command): Promise<number> {
     for (const type of ["file", "dir", "other", "pop"] as const) {
       walker.addEventListener(type, ({ detail }) => {
         if (type === "pop") note = "";
-        if (command.types?.has(detail.type) === false) return void walker.step();
+        if (command.wanted?.(detail) === false) return void walker.step();
         print(`${type.padEnd(6)}${"  ".repeat(detail.depth)}${paint(detail.path, detail.type)}`);
       });
     }

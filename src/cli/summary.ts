@@ -1,4 +1,4 @@
-import type { Entry } from "../../mod.ts";
+import type { DirWalkerOptions, Entry } from "../../mod.ts";
 import type { Format } from "./format.ts";
 import type { Paint } from "./style.ts";
 
@@ -10,20 +10,26 @@ const UNITS = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];
 export class Summary implements Format {
   readonly #root: string;
   readonly #paint: Paint;
-  readonly #counts = { files: 0, dirs: 0, others: 0, bytes: 0 };
+  readonly #counts = { files: 0, dirs: 0, others: 0, repeats: 0, bytes: 0, blocks: 0 };
+  readonly #options: DirWalkerOptions;
+  /** The `dev:ino` of what may be met again under another name. */
+  readonly #seen = new Set<string>();
   #deepest: Entry | undefined = undefined;
   /** The largest so far, and last the one that the walk is in. */
   #subtrees: { name: string; bytes: number }[] = [];
 
-  constructor(root: string, paint: Paint) {
+  constructor(root: string, paint: Paint, options: DirWalkerOptions) {
+    this.#options = options;
     this.#root = root;
     this.#paint = paint;
   }
 
   entry(entry: Entry): string {
     const { type, depth, relativePath } = entry;
-    this.#counts[type === "file" ? "files" : type === "dir" ? "dirs" : "others"]++;
     if (depth > (this.#deepest?.depth ?? -1)) this.#deepest = entry;
+    if (this.#isRepeat(entry)) return (this.#counts.repeats++, "");
+    this.#counts[type === "file" ? "files" : type === "dir" ? "dirs" : "others"]++;
+    this.#counts.blocks += entry.stat!.blocks ?? Math.ceil(entry.stat!.size / 512);
     if (type !== "file") return "";
     this.#counts.bytes += entry.stat!.size;
     if (depth < 2) return "";
@@ -36,7 +42,7 @@ export class Summary implements Format {
   }
 
   end(errors: number): string {
-    const { files, dirs, others, bytes } = this.#counts;
+    const { files, dirs, others, repeats, bytes, blocks } = this.#counts;
     const deepest = this.#deepest;
     const lines = [
       this.#paint(this.#root, "dir"),
@@ -45,12 +51,16 @@ export class Summary implements Format {
       `  others       ${others}`,
       `  errors       ${errors}`,
       `  bytes        ${bytes} (${human(bytes)})`,
+      `  disk usage   ${blocks * 512} (${human(blocks * 512)})`,
     ];
+    if (repeats > 0) lines.push(`  second names ${repeats} (not counted again)`);
     if (deepest) {
       lines.push(
         `  deepest      ${this.#paint(deepest.path, deepest.type)} (depth ${deepest.depth})`,
       );
     }
+    const { maxDepth } = this.#options;
+    if (maxDepth !== undefined) lines.push(`  entries deeper than ${maxDepth} were not counted`);
     const largest = this.#largest();
     if (largest.length > 0) lines.push("", "  largest directories");
     for (const { name, bytes } of largest) {
@@ -59,6 +69,14 @@ export class Summary implements Format {
       lines.push(`  ${size}  ${bar.padEnd(BAR_WIDTH)}  ${this.#paint(name, "dir")}`);
     }
     return lines.join("\n") + "\n";
+  }
+
+  /** Whether it has been counted under another name: a hard link's, or a followed link's. */
+  #isRepeat({ type, stat }: Entry): boolean {
+    const { dev, ino, nlink = 1 } = stat!;
+    const shared = this.#options.followSymlinks || (type !== "dir" && nlink > 1);
+    if (!shared || !ino) return false;
+    return this.#seen.size === this.#seen.add(`${dev}:${ino}`).size;
   }
 
   #largest(): { name: string; bytes: number }[] {

@@ -9,6 +9,8 @@ export interface Batch {
   readonly below: readonly Found[] | undefined;
   /** For an `"unknown"` entry: why the adapter's answer cannot be used at all, if it cannot. */
   readonly flaws?: readonly (Error | undefined)[];
+  /** These are names to look for, and the directory may hold others. */
+  readonly guessed?: boolean;
   name(index: number): string;
   stat?(index: number): Stat;
 }
@@ -35,4 +37,10 @@ export function reordered(slots: readonly Slot[]): Batch {
     name: (at) => slots[at].name,
     stat: (at) => slots[at].batch.stat!(slots[at].index),
   };
+}
+
+/** Names that a directory may or may not hold. */
+export function guessed(names: readonly string[]): Batch {
+  const types = names.map((): EntryType => "unknown");
+  return { types, statted: false, below: undefined, guessed: true, name: (at) => names[at] };
 }

@@ -21,9 +21,9 @@ export interface Passed {
 /** A step in reading a directory, and the chunks that it gives. */
 export type Task = Work<Chunk[]>;
 
-/** Whether `batch` holds one of `names`. */
+/** Whether the directory of `batch` may hold one of `names`. */
 export function holds(batch: Batch, names: readonly string[]): boolean {
-  return batch.types.some((_, at) => names.includes(batch.name(at)));
+  return batch.guessed ?? batch.types.some((_, at) => names.includes(batch.name(at)));
 }
 
 /**

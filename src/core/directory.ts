@@ -21,8 +21,8 @@ export class Directory {
   readonly stat: Pick<Stat, "size" | "dev" | "ino"> | undefined;
   /** Its listing, if that came with its parent's. */
   readonly listing: Found;
-  /** It may be a link, or lie below one. */
-  readonly linked: boolean;
+  /** It may be a link or lie below one; or it is a link that is entered only as a rule insists. */
+  readonly link: "maybe" | "insisted" | undefined;
 
   constructor(
     entry: Entry,
@@ -30,7 +30,7 @@ export class Directory {
     paths: Paths,
     stat?: Stat,
     listing?: Found,
-    linked = false,
+    link?: Directory["link"],
   ) {
     const { path, relativePath, depth } = this.entry = entry;
     this.parent = parent;
@@ -42,7 +42,7 @@ export class Directory {
     this.relativePrefix = depth > 0 ? relativePath + "/" : "";
     this.stat = stat && { size: stat.size, dev: stat.dev, ino: stat.ino };
     this.listing = listing;
-    this.linked = linked;
+    this.link = link;
   }
 
   child(name: string, type: EntryType, stat?: Stat): Entry {

@@ -19,9 +19,13 @@ export interface Scope {
   readonly narrows?: boolean;
   /** `load` is called for the root, and for a directory that may hold one of these names. */
   readonly triggers?: readonly string[];
+  /** As the only `include`: no other name here matters, so the directory need not be listed. */
+  readonly names?: readonly string[];
   matches(name: string, type: EntryType, entry: Entry | undefined): boolean;
+  /** As the only `include`: a link called `name` is followed, even where the walk would not. */
+  insists?(name: string): boolean;
   /** The scope inside the subdirectory `name`. Without this method it is the same. */
-  inside?(name: string): Scope;
+  inside?(name: string, insisted: boolean): Scope;
   /** Adds what the directory's own files say. */
   load?(visit: Visit): Work<Scope>;
 }
@@ -55,11 +59,14 @@ export class Filters {
   readonly reach: boolean;
   /** Whether a rule could leave some directory below unopened. */
   readonly prune: boolean;
+  /** The `include` rule, if there is just one. */
+  readonly sole: Scope | undefined;
 
   constructor(include: Scopes | undefined, exclude: Scopes) {
     const scopes = this.scopes = [...include ?? [], ...exclude];
     this.#include = include;
     this.#exclude = exclude;
+    this.sole = include?.length === 1 ? include[0] : undefined;
     this.#changes = scopes.some((scope) => scope.inside);
     this.none = include === undefined && exclude.length === 0;
     this.needEntry = scopes.some((scope) => scope.predicate);
@@ -88,8 +95,9 @@ export class Filters {
     return new Filters(this.#include?.filter((scope) => scope.predicate), []);
   }
 
-  inside(name: string): Filters {
-    return this.#changes ? this.#with(this.scopes.map((s) => s.inside?.(name) ?? s)) : this;
+  inside(name: string, insisted = false): Filters {
+    if (!this.#changes) return this;
+    return this.#with(this.scopes.map((scope) => scope.inside?.(name, insisted) ?? scope));
   }
 
   *load(visit: Visit): Work<Filters> {

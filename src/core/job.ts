@@ -70,7 +70,7 @@ export function judge(dir: Directory, filters: Filters, plan: Plan): Verdict {
       ? plan.filters
       : filters.none
       ? filters
-      : filters.inside(dir.name);
+      : filters.inside(dir.name, dir.link === "insisted");
     return inner.reach ? inner : "report";
   } catch (reason) {
     return new Thrown(reason);

@@ -38,7 +38,8 @@ export function prepare(
   const follow = plan.followSymlinks;
   const statAny = plan.stats && !statted;
   // Only below a link can a plain directory be one of its own ancestors.
-  const statDirs = statAny || (follow && dir.linked) || (plan.sameFileSystem && !statted);
+  const statDirs = statAny || (follow && dir.link !== undefined) ||
+    (plan.sameFileSystem && !statted);
   let subdirs = NO_SUBDIRS;
   let unsure: number[] | undefined;
   for (let at = start; at < end; at++) {
@@ -49,7 +50,10 @@ export function prepare(
       const subdir = new Directory(entry, dir, plan.paths, stat, below?.[at]);
       if (subdirs === NO_SUBDIRS) subdirs = [subdir];
       else subdirs.push(subdir);
-    } else if (statAny || type === "dir" || type === "unknown" || (follow && type === "symlink")) {
+    } else if (
+      statAny || type === "dir" || type === "unknown" ||
+      (type === "symlink" && (follow || filters.sole?.insists?.(batch.name(at))))
+    ) {
       (unsure ??= []).push(at);
     }
   }
@@ -70,7 +74,10 @@ function* settle(dir: Directory, chunk: Chunk, unsure: number[], plan: Plan): Wo
   const listings = sound.map((at) => batch.below?.[at]);
   const resolved = yield* resolve(dir, entries, plan, plan.followSymlinks, listings);
   for (let i = 0; i < sound.length; i++) {
-    const item = resolved[i];
+    let item = resolved[i];
+    if (isUnfollowed(item) && filters.sole?.insists?.(entries[i].name)) {
+      [item] = yield* resolve(dir, [entries[i]], plan, "insisted");
+    }
     const gone = item instanceof Fault && (yield* vanished(dir, item.name!, item.error, plan));
     items[sound[i] - start] = gone ? null : item;
   }
@@ -81,6 +88,10 @@ function* settle(dir: Directory, chunk: Chunk, unsure: number[], plan: Plan): Wo
     else if (item === undefined && batch.types[at] === "dir") subdirs.push(chunk.subdirs[plain++]);
   }
   return [{ batch, start, end, items, subdirs, filters }];
+}
+
+function isUnfollowed(item: Item): boolean {
+  return item instanceof Fault ? item.error.code === "ELOOP" : (item as Entry).type === "symlink";
 }
 
 /**
@@ -106,10 +117,10 @@ export function* resolve(
   parent: Directory,
   entries: readonly Entry[],
   plan: Plan,
-  follow: boolean,
+  follow: boolean | "insisted",
   listings: readonly Found[] = [],
 ): Work<Item[]> {
-  const stats = yield* statAll(entries.map(({ path }) => path), follow);
+  const stats = yield* statAll(entries.map(({ path }) => path), follow !== false);
   const items: Item[] = [];
   for (let i = 0; i < entries.length; i++) {
     const entry = entries[i];
@@ -124,9 +135,11 @@ export function* resolve(
       items.push(fault(action, entry, stat.reason));
       continue;
     }
-    const item = itemOf(parent, entry, stat, listings[i], plan);
+    const maybe = parent.link !== undefined || entry.type !== "dir" ? "maybe" : undefined;
+    const link = follow === "insisted" ? follow : maybe;
+    const item = itemOf(parent, entry, stat, listings[i], link, plan);
     const suspect = plan.followSymlinks && item instanceof Directory &&
-      (item.linked || item.depth === 0);
+      (link === "maybe" || item.depth === 0);
     const loop = suspect ? yield* loopAt(item, plan) : undefined;
     items.push(loop ? fault(loop.action, entry, loop.cause) : item);
   }
@@ -138,9 +151,9 @@ function itemOf(
   entry: Entry,
   stat: Stat,
   listing: Found,
+  link: Directory["link"],
   plan: Plan,
 ): Entry | Directory {
-  const linked = parent.linked || entry.type !== "dir";
   entry.type = stat.type;
   if (plan.stats) entry.stat = stat;
   if (stat.type !== "dir") return entry;
@@ -151,7 +164,7 @@ function itemOf(
       }: sameFileSystem needs an adapter whose stat() gives dev`,
     );
   }
-  return new Directory(entry, parent, plan.paths, stat, listing, linked);
+  return new Directory(entry, parent, plan.paths, stat, listing, link);
 }
 
 function fault(action: string, entry: Entry, cause: unknown): Fault {

@@ -1,4 +1,4 @@
-import type { Batch } from "./batch.ts";
+import { type Batch, guessed } from "./batch.ts";
 import { type Call, Failure, Stream } from "./call.ts";
 import { type Chunk, Fault } from "./chunk.ts";
 import { Contents, holds, type Task } from "./contents.ts";
@@ -228,12 +228,14 @@ export class Scheduler {
     job.busy = job.stage;
     if (job.opened) return this.#run(job, job.contents!.more());
     if (job === this.origin) return this.#run(job, this.#begin());
+    const names = namesFor(job);
+    if (names !== undefined) return this.#accept(job, guessed(names));
 
     const run = [job];
     const ahead = this.#ahead;
     const alone = this.#single || job.careful || job.huge || job.starved || ahead === undefined;
     for (let next = job.next as Job; !alone && run.length < ahead.width; next = next.next as Job) {
-      if (next.busy || next.opened || next.careful || next.huge) break;
+      if (next.busy || next.opened || next.careful || next.huge || namesFor(next)) break;
       next.busy = next.stage;
       run.push(next);
     }
@@ -424,6 +426,11 @@ export class Scheduler {
   #abandoned(job: Job): boolean {
     return job.stage === "dropped" || this.stopped;
   }
+}
+
+/** The only names that matter in a directory that is to be opened, if its rules can tell. */
+function namesFor({ verdict }: Job): readonly string[] | undefined {
+  return (verdict as Filters).sole?.names;
 }
 
 /** Whether `chunk` holds an error that a second try might not give. */

@@ -6,6 +6,15 @@ export type Expectation = readonly [words: string, test: (value: unknown) => boo
 
 export const BOOLEAN: Expectation = ["a boolean", (value) => typeof value === "boolean"];
 
+export const FUNCTION: Expectation = ["a function", (value) => typeof value === "function"];
+
+export const SIGNAL: Expectation = [
+  "an AbortSignal",
+  (value) =>
+    Object.prototype.toString.call(value) === "[object AbortSignal]" ||
+    value instanceof AbortSignal,
+];
+
 export const ADAPTER: Expectation = [
   "an adapter with readDir() and stat(), such as nodeAdapter(fs) makes of node:fs or memfs",
   (value) => {

@@ -7,7 +7,14 @@ import { show } from "../core/errors.ts";
 import { Filters, type Scope } from "../core/filters.ts";
 import { Paths } from "../core/paths.ts";
 import { need, type Plan, type Settings } from "../core/plan.ts";
-import { ADAPTER, BOOLEAN, checkOptions, type Expectation } from "./check_options.ts";
+import {
+  ADAPTER,
+  BOOLEAN,
+  checkOptions,
+  type Expectation,
+  FUNCTION,
+  SIGNAL,
+} from "./check_options.ts";
 import type { EntryType } from "../fs_adapter.ts";
 import type { WalkOptions } from "../options.ts";
 import type { Rule } from "../rule.ts";
@@ -38,12 +45,7 @@ const SHARED: Record<string, Expectation> = {
   sort: ["a boolean or a function", (value) => /^(boolean|function)$/.test(typeof value)],
   followSymlinks: BOOLEAN,
   sameFileSystem: BOOLEAN,
-  signal: [
-    "an AbortSignal",
-    (value) =>
-      Object.prototype.toString.call(value) === "[object AbortSignal]" ||
-      value instanceof AbortSignal,
-  ],
+  signal: SIGNAL,
   // Decoding it says more about what is wrong.
   resumeFrom: ["a checkpoint", () => true],
 };
@@ -59,7 +61,7 @@ const EVENTS: Record<string, Expectation> = {
 const ITERATORS: Record<string, Expectation> = {
   ...SHARED,
   order: ['"pre", "post" or "any"', (value) => ["pre", "post", "any"].includes(value as string)],
-  onError: ["a function", (value) => typeof value === "function"],
+  onError: FUNCTION,
 };
 
 /** The plan for one call of a front end. Throws if the root or an option is wrong. */

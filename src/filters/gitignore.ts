@@ -1,21 +1,24 @@
-import { checkOptions } from "../drivers/check_options.ts";
+import { BOOLEAN, checkOptions } from "../drivers/check_options.ts";
 import type { Work } from "../core/call.ts";
 import type { Scope, Visit } from "../core/filters.ts";
 import type { EntryType } from "../fs_adapter.ts";
 import type { TreeRule } from "../rule.ts";
-import { byteString, IgnoreRules } from "./ignore_file.ts";
-import { ancestorsOf, excludeFileOf, readSmallFile } from "./repository.ts";
+import { readSettings, type UserFiles, userFiles } from "./git_config.ts";
+import { IgnoreRules, keyOf } from "./ignore_file.ts";
+import { ancestorsOf, readSmallFile, type Repository, repositoryAt } from "./repository.ts";
 
 /** The options of {@linkcode gitignore}. */
 export interface GitignoreOptions {
   /** Names of further ignore files, such as `.ignore`. In one directory, a later one wins. */
   ignoreFiles?: readonly string[];
+  /** Also read the user's git configuration and global ignore file. Default: `false`. */
+  global?: boolean;
 }
 
 /**
  * A rule that matches what git ignores, and `.git` itself. It reads nested `.gitignore` files,
- * those above the root up to the repository's top, and `info/exclude`, but not the user's global
- * git configuration. An ignore file that cannot be used is a `WalkError`.
+ * those above the root up to the repository's top, `info/exclude`, and the repository's
+ * configuration. An ignore file that cannot be used is a `WalkError`.
  *
  * @example
  * ```ts
@@ -29,85 +32,103 @@ export interface GitignoreOptions {
  */
 export function gitignore(options?: GitignoreOptions): TreeRule {
   const isName = (name: unknown): boolean => typeof name === "string" && /^[^/\\\0]+$/.test(name);
-  const { ignoreFiles = [] } = checkOptions<GitignoreOptions>("Cannot use gitignore()", options, {
+  const given = checkOptions<GitignoreOptions>("Cannot use gitignore()", options, {
     ignoreFiles: ["an array of file names", (value) => Array.isArray(value) && value.every(isName)],
+    global: BOOLEAN,
   });
-  return { "~scope": new GitScope([...new Set([".gitignore", ...ignoreFiles])], []) };
+  const fileNames = [...new Set([".gitignore", ...given.ignoreFiles ?? []])];
+  const user = given.global ? userFiles() : undefined;
+  const triggers = [".git", ...fileNames];
+  return { "~scope": new GitScope({ fileNames, triggers, user, fold: false, valid: false }, []) };
 }
 
-class GitScope implements Scope {
-  readonly needs = { methods: ["readFile"], feature: "gitignore()" } as const;
+/** What holds throughout one repository. */
+interface Realm {
+  readonly fileNames: readonly string[];
   readonly triggers: readonly string[];
-  readonly #fileNames: readonly string[];
+  readonly user: UserFiles | undefined;
+  readonly fold: boolean;
+  /** Git takes it for a repository. */
+  readonly valid: boolean;
+}
+
+const NEEDS = { methods: ["readFile"], feature: "gitignore()" } as const;
+
+class GitScope implements Scope {
+  readonly needs = NEEDS;
+  readonly triggers: readonly string[];
+  readonly #realm: Realm;
   /** From the weakest file to the strongest; `"all"` inside a directory that is ignored. */
   readonly #rules: readonly IgnoreRules[] | "all";
 
-  constructor(fileNames: readonly string[], rules: readonly IgnoreRules[] | "all") {
-    this.triggers = [".git", ...fileNames];
-    this.#fileNames = fileNames;
+  constructor(realm: Realm, rules: readonly IgnoreRules[] | "all") {
+    this.triggers = realm.triggers;
+    this.#realm = realm;
     this.#rules = rules;
   }
 
   matches(name: string, type: EntryType): boolean {
-    return this.#ignores(name, type === "dir");
-  }
-
-  *load(visit: Visit): Work<Scope> {
-    const { depth, prefix } = visit.dir;
-    const isRoot = depth === 0;
-    if (this.#rules === "all") return this;
-
-    // The rules of one repository stop at the top of another.
-    const exclude = visit.mayHold(".git")
-      ? yield* excludeFileOf(visit, prefix, !isRoot)
-      : undefined;
-    const scope = exclude !== undefined
-      ? yield* this.#atTop(visit, exclude)
-      : isRoot
-      ? yield* this.#inherited(visit)
-      : this;
-    return yield* scope.#withFiles(visit, prefix, this.#fileNames.filter(visit.mayHold));
-  }
-
-  #ignores(name: string, isDir: boolean): boolean {
     const rules = this.#rules;
-    if (rules === "all" || name === ".git") return true;
-    const bytes = byteString(name);
-    for (let i = rules.length - 1; i >= 0; i--) {
-      const verdict = rules[i].ignores(bytes, isDir);
+    if (rules === "all") return true;
+    const key = keyOf(name, this.#realm.fold);
+    for (let i = rules.length - 1; i >= 0 && key !== ".git"; i--) {
+      const verdict = rules[i].ignores(key, type === "dir");
       if (verdict !== undefined) return verdict;
     }
-    return false;
+    return key === ".git";
   }
 
   inside(name: string): GitScope {
     const rules = this.#rules;
-    if (rules === "all" || this.#ignores(name, true)) return new GitScope(this.#fileNames, "all");
-    const bytes = byteString(name);
-    const inner = rules.map((file) => file.below(bytes));
-    return inner.every((file, i) => file === rules[i])
-      ? this
-      : new GitScope(this.#fileNames, inner);
+    if (rules === "all" || this.matches(name, "dir")) return new GitScope(this.#realm, "all");
+    const key = keyOf(name, this.#realm.fold);
+    const inner = rules.map((file) => file.below(key));
+    return inner.every((file, i) => file === rules[i]) ? this : new GitScope(this.#realm, inner);
   }
 
-  /** The rules that the root inherits from the repository around it, if there is one. */
-  *#inherited(visit: Visit): Work<GitScope> {
+  *load(visit: Visit): Work<Scope> {
+    const { depth, prefix } = visit.dir;
+    if (this.#rules === "all") return this;
+    const here = visit.mayHold(".git") ? yield* repositoryAt(visit, prefix) : undefined;
+    // The rules of one repository stop at the top of another.
+    const begins = here?.grade === "valid" ||
+      (depth > 0 && here?.grade === "broken" && !this.#realm.valid);
+    const scope = begins
+      ? yield* this.#atTop(visit, here)
+      : depth === 0
+      ? yield* this.#inherited(visit, here)
+      : this;
+    return yield* scope.#withFiles(visit, prefix, this.#realm.fileNames.filter(visit.mayHold));
+  }
+
+  /**
+   * The rules that the root inherits from the repository around it. Where git would find none, the
+   * nearest `.git` of any kind marks the top, and that may be the root's `own`.
+   */
+  *#inherited(visit: Visit, own: Repository | undefined): Work<GitScope> {
     const ancestors = yield* ancestorsOf(visit);
-    for (const [index, top] of ancestors.entries()) {
-      const exclude = yield* excludeFileOf(visit, top.prefix, false);
-      if (exclude === undefined) continue;
-      let scope = yield* this.#atTop(visit, exclude);
-      for (const { prefix, child } of ancestors.slice(0, index + 1).reverse()) {
-        scope = (yield* scope.#withFiles(visit, prefix, this.#fileNames)).inside(child);
-      }
-      return scope;
+    let top = own;
+    let levels = 0;
+    for (let i = 0; i < ancestors.length && top?.grade !== "valid"; i++) {
+      const found = yield* repositoryAt(visit, ancestors[i].prefix);
+      if (found && (top === undefined || found.grade === "valid")) [top, levels] = [found, i + 1];
     }
-    return this;
+    let scope = yield* this.#atTop(visit, top);
+    for (const { prefix, child } of ancestors.slice(0, levels).reverse()) {
+      scope = (yield* scope.#withFiles(visit, prefix, this.#realm.fileNames)).inside(child);
+    }
+    return scope;
   }
 
-  #atTop(visit: Visit, exclude: string): Work<GitScope> {
-    const fresh = new GitScope(this.#fileNames, []);
-    return fresh.#withFiles(visit, "", visit.canRead(exclude) ? [exclude] : []);
+  *#atTop(visit: Visit, repository: Repository | undefined): Work<GitScope> {
+    const { user } = this.#realm;
+    const { ignoreCase, excludesFile } = yield* readSettings(visit, repository, user);
+    const realm = { ...this.#realm, fold: ignoreCase, valid: repository?.grade === "valid" };
+    const exclude = repository && `${repository.common}info${visit.paths.separator}exclude`;
+    const paths = [];
+    if (excludesFile && (user || visit.canRead(excludesFile))) paths.push(excludesFile);
+    if (exclude && visit.canRead(exclude)) paths.push(exclude);
+    return yield* new GitScope(realm, []).#withFiles(visit, "", paths);
   }
 
   *#withFiles(visit: Visit, prefix: string, names: readonly string[]): Work<GitScope> {
@@ -117,11 +138,11 @@ class GitScope implements Scope {
       try {
         // Git does not follow a `.gitignore` that is a link.
         const bytes = yield* readSmallFile(prefix + name, name !== ".gitignore");
-        if (bytes !== undefined) rules.push(IgnoreRules.parse(bytes));
+        if (bytes !== undefined) rules.push(IgnoreRules.parse(bytes, this.#realm.fold));
       } catch (cause) {
         visit.report("use ignore file", prefix + name, cause);
       }
     }
-    return new GitScope(this.#fileNames, rules);
+    return new GitScope(this.#realm, rules);
   }
 }

@@ -6,8 +6,15 @@
 import { PosixError } from "../core/errors.ts";
 import { pathToBytes } from "../path_to_bytes.ts";
 import { codecs } from "../text/codecs.ts";
-import { anyName, chain, Frontier, type Segment } from "./frontier.ts";
-import { type Wildcard, Wildcards, wildcardTest } from "./wildcards.ts";
+import { anyName, chain, Frontier, type Part, type Segment } from "./frontier.ts";
+import {
+  classEnd,
+  folded,
+  plainName,
+  type Wildcard,
+  Wildcards,
+  wildcardTest,
+} from "./wildcards.ts";
 
 /** No file system allows a longer name, so a pattern that needs one matches nothing. */
 const MAX_NAME_BYTES = 1024;
@@ -15,9 +22,10 @@ const MAX_CLASS_BYTES = 1024;
 
 const NON_ASCII = /[\x80-\uffff]/;
 
-/** A name as a byte string. */
-export function byteString(name: string): string {
-  return NON_ASCII.test(name) ? latin1(pathToBytes(name)) : name;
+/** A name as the rules take it: a byte string, in lower case if they `fold`. */
+export function keyOf(name: string, fold: boolean): string {
+  const bytes = NON_ASCII.test(name) ? latin1(pathToBytes(name)) : name;
+  return fold ? folded(bytes) : bytes;
 }
 
 function latin1(bytes: Uint8Array): string {
@@ -28,57 +36,72 @@ function latin1(bytes: Uint8Array): string {
   return text;
 }
 
-/** One ignore file as it stands in a directory at or below its own. */
-export class IgnoreRules {
+/** What stays the same wherever an ignore file is applied. */
+interface File {
   /** By rank, which is a rule's position in the file: whether it starts with `!`. */
-  readonly #negated: readonly boolean[];
-  /** The rules with no slash, which apply at every depth. */
-  readonly #floating: Wildcards;
-  readonly #frontier: Frontier<Wildcard>;
-  #anchored: Wildcards | undefined = undefined;
+  readonly negated: readonly boolean[];
+  /** The rules that apply at every depth. */
+  readonly floating: Wildcards;
+  readonly fold: boolean;
+}
 
-  private constructor(negated: readonly boolean[], floating: Wildcards, at: Frontier<Wildcard>) {
-    this.#negated = negated;
-    this.#floating = floating;
-    this.#frontier = at;
+/** One ignore file as it stands in a directory at or below its own. Names are from {@linkcode keyOf}. */
+export class IgnoreRules {
+  readonly #file: File;
+  readonly #frontier: Frontier<Wildcard>;
+  readonly #anchored: Wildcards | undefined;
+  /** The file inside the last subdirectory, which the next is likely to share. */
+  #last: IgnoreRules = this;
+
+  private constructor(file: File, frontier: Frontier<Wildcard>) {
+    this.#file = file;
+    this.#frontier = frontier;
+    const finals = frontier.finals.map(({ goal }) => goal).sort((a, b) => a.rank - b.rank);
+    this.#anchored = finals.length > 0 ? new Wildcards(finals, file.fold) : undefined;
   }
 
   /** Throws, with the cause, for a file that git would misread. */
-  static parse(bytes: Uint8Array): IgnoreRules {
+  static parse(bytes: Uint8Array, fold: boolean): IgnoreRules {
     const negated: boolean[] = [];
     const floating: Wildcard[] = [];
     const anchored: Segment<Wildcard>[] = [];
+    const partOf = (text: string): Part =>
+      text === "**"
+        ? { globstar: true, test: anyName }
+        : { globstar: false, name: plainName(text, fold), test: wildcardTest(text, fold) };
     for (const line of linesOf(bytes)) {
       const rule = parseRule(line);
       if (rule === undefined) continue;
       const { names, dirOnly } = rule;
       const goal = { text: names.at(-1)!, dirOnly, rank: negated.push(rule.negated) - 1 };
-      const parts = (): Pick<Segment<Wildcard>, "globstar" | "test">[] =>
-        names.map((name) =>
-          name === "**"
-            ? { globstar: true, test: anyName }
-            : { globstar: false, test: wildcardTest(name) }
-        );
-      if (rule.anchored) anchored.push(chain(parts(), goal));
-      else floating.push(goal);
+      if (!rule.anchored || (names.length === 2 && names[0] === "**")) floating.push(goal);
+      else anchored.push(chain(names.map(partOf), goal));
     }
-    return new IgnoreRules(negated, new Wildcards(floating), new Frontier(anchored));
+    const file = { negated, floating: new Wildcards(floating, fold), fold };
+    return new IgnoreRules(file, new Frontier(anchored));
+  }
+
+  /** Whether `pattern` matches the whole of the relative `path`. */
+  static matchesPath(pattern: string, path: string, fold: boolean): boolean {
+    const names = keyOf(path, fold).split("/");
+    let rules = IgnoreRules.parse(pathToBytes("/" + pattern), fold);
+    for (const name of names.slice(0, -1)) rules = rules.below(name);
+    return rules.ignores(names.at(-1)!, true) ?? false;
   }
 
   /** Whether the last rule that matches ignores the name. `undefined` if none matches. */
   ignores(name: string, isDir: boolean): boolean | undefined {
-    this.#anchored ??= new Wildcards(
-      this.#frontier.finals.map(({ goal }) => goal).sort((a, b) => a.rank - b.rank),
-    );
-    const rank = Math.max(this.#floating.best(name, isDir), this.#anchored.best(name, isDir));
-    return rank < 0 ? undefined : !this.#negated[rank];
+    const { floating, negated } = this.#file;
+    const rank = floating.best(name, isDir, this.#anchored?.best(name, isDir, -1) ?? -1);
+    return rank < 0 ? undefined : !negated[rank];
   }
 
   /** The same file as it stands in the subdirectory `name`. */
   below(name: string): IgnoreRules {
     const frontier = this.#frontier.below(name);
     if (frontier === this.#frontier) return this;
-    return new IgnoreRules(this.#negated, this.#floating, frontier);
+    if (frontier !== this.#last.#frontier) this.#last = new IgnoreRules(this.#file, frontier);
+    return this.#last;
   }
 }
 
@@ -137,6 +160,7 @@ function trimSpaces(text: string): string {
 
 /** Splits at the slashes outside classes, and shortens each run of stars. */
 function splitNames(body: string): string[] | undefined {
+  if (body.length <= MAX_NAME_BYTES && !/[[\\]|\*\*/.test(body)) return body.split("/");
   const names: string[] = [];
   let name = "";
   let bytes = 0;
@@ -163,17 +187,4 @@ function splitNames(body: string): string[] | undefined {
   }
   finish();
   return names;
-}
-
-/** The position after the class that opens at `start`; `Infinity` if it never closes. */
-function classEnd(body: string, start: number): number {
-  const posix = /\[:[a-z]{1,8}:\]/y;
-  const first = start + (body[start + 1] === "!" || body[start + 1] === "^" ? 2 : 1);
-  for (let at = first; at < body.length; at++) {
-    if (body[at] === "]" && at > first) return at + 1;
-    posix.lastIndex = at;
-    if (body[at] === "\\") at++;
-    else if (posix.test(body)) at = posix.lastIndex - 1;
-  }
-  return Infinity;
 }

@@ -12,6 +12,17 @@ const MAX_FILE_BYTES = 8 * 1024 * 1024;
 /** `\\?\UNC\server\share\`, `\\server\share\` or `\\?\C:\`, `C:\`, `C:` or `\`. */
 const WINDOWS_TOP = /^([\\/]{2}(\?[\\/]UNC[\\/])?[^\\/]+[\\/][^\\/]+|[a-z]:|(?=[\\/]))[\\/]?/i;
 
+/** A directory with a `.git`. Each path is ready to take a name. */
+export interface Repository {
+  readonly top: string;
+  /** The worktree's own git directory, and the one that all worktrees share. */
+  readonly own: string;
+  readonly common: string;
+  readonly head: string;
+  /** It passes git's test of a repository; it has a HEAD and no more; or not even that. */
+  readonly grade: "valid" | "broken" | "empty";
+}
+
 /** A directory above the root. */
 export interface Ancestor {
   /** Its path, ready to take a name. */
@@ -43,58 +54,67 @@ function* statOf(path: string, follow: boolean): Work<Stat> {
   return unwrap<Stat>((yield* statAll([path], follow))[0]);
 }
 
-function* typeAt(visit: Visit, path: string): Work<Stat["type"] | undefined> {
+function* typeAt(visit: Visit, path: string, follow = true): Work<Stat["type"] | undefined> {
   try {
-    return visit.canRead(path) ? (yield* statOf(path, true)).type : undefined;
+    return visit.canRead(path) ? (yield* statOf(path, follow)).type : undefined;
   } catch {
     return undefined; // Git, too, takes a `.git` that it cannot look at for no repository.
   }
 }
 
-/** The path that the one-line file `prefix + name` points to, as a prefix. */
-function* pointer(visit: Visit, prefix: string, name: string): Work<string | undefined> {
-  if ((yield* typeAt(visit, prefix + name)) !== "file") return undefined;
+/** The text of a small file, if there is one that can be read. */
+function* textAt(visit: Visit, path: string): Work<string | undefined> {
   try {
-    const text = bytesToPath((yield* readSmallFile(prefix + name, true))!);
-    const target = (name === ".git" ? /^gitdir: (.+)/ : /^(.+)/).exec(text)?.[1];
-    return target &&
-      `${/^([\\/]|[a-z]:)/i.test(target) ? "" : prefix}${target}${visit.paths.separator}`;
+    const bytes = visit.canRead(path) ? yield* readSmallFile(path, true) : undefined;
+    return bytes && bytesToPath(bytes);
   } catch {
     return undefined;
   }
 }
 
-/**
- * If the directory at `prefix` is the top of a repository, the path of its `info/exclude`. With
- * `strict`, a `.git` that has no HEAD does not count.
- */
-export function* excludeFileOf(
-  visit: Visit,
-  prefix: string,
-  strict: boolean,
-): Work<string | undefined> {
-  const { separator } = visit.paths;
+export function isAbsolute(path: string): boolean {
+  return /^([\\/]|[a-z]:)/i.test(path);
+}
+
+/** The path that the one-line file `prefix + name` points to, as a prefix. */
+function* pointer(visit: Visit, prefix: string, name: string): Work<string | undefined> {
+  const text = (yield* textAt(visit, prefix + name)) ?? "";
+  const target = (name === ".git" ? /^gitdir: (.+)/ : /^(.+)/).exec(text)?.[1];
+  return target && `${isAbsolute(target) ? "" : prefix}${target}${visit.paths.separator}`;
+}
+
+/** What the `.git` in the directory at `top` stands for, if there is one. */
+export function* repositoryAt(visit: Visit, top: string): Work<Repository | undefined> {
+  const type = yield* typeAt(visit, top + ".git");
   // In a linked worktree or a submodule, `.git` is a file that names the real directory.
-  const gitDir = (yield* typeAt(visit, prefix + ".git")) === "dir"
-    ? prefix + ".git" + separator
-    : yield* pointer(visit, prefix, ".git");
-  if (gitDir === undefined || (strict && !(yield* typeAt(visit, gitDir + "HEAD")))) return;
-  return ((yield* pointer(visit, gitDir, "commondir")) ?? gitDir) + `info${separator}exclude`;
+  const own = type === "dir"
+    ? top + ".git" + visit.paths.separator
+    : type && (yield* pointer(visit, top, ".git"));
+  if (own === undefined) return undefined;
+  // A sandbox may hide the directory that git itself has written down.
+  if (!visit.canRead(own)) return { top, own, common: own, head: "", grade: "valid" };
+  const common = (yield* pointer(visit, own, "commondir")) ?? own;
+  const head = yield* textAt(visit, own + "HEAD");
+  const isLink = head === undefined && (yield* typeAt(visit, own + "HEAD", false)) === "symlink";
+  const valid = (isLink || /^(ref:\s*refs\/|[\da-f]{40})/i.test(head ?? "")) &&
+    (yield* typeAt(visit, common + "objects")) === "dir" &&
+    (yield* typeAt(visit, common + "refs")) === "dir";
+  const grade = valid ? "valid" : head === undefined ? "empty" : "broken";
+  return { top, own, common, head: head ?? "", grade };
+}
+
+/** `path` with no links in it, or as it is where that cannot be learned. */
+export function* realPathOf(visit: Visit, path: string): Work<string> {
+  // Deno resolves a relative path only for a program that may read the working directory.
+  if (!visit.offers("realPath") || !(isAbsolute(path) || visit.canRead("."))) return path;
+  const real = yield { op: "realPath", path };
+  return typeof real === "string" ? real : path;
 }
 
 /** The directories above the root, nearest first, as far as they may be read. */
 export function* ancestorsOf(visit: Visit): Work<Ancestor[]> {
   const { paths, dir } = visit;
-  const absolute = /^([\\/]|[a-z]:)/i.test(dir.path);
-  let path = dir.path;
-  // Deno resolves a relative path only for a program that may read the working directory.
-  if (visit.offers("realPath") && (absolute || visit.canRead("."))) {
-    try {
-      path = unwrap<string>(yield { op: "realPath", path });
-    } catch {
-      // The path as given still names some of them.
-    }
-  }
+  const path = yield* realPathOf(visit, dir.path);
   // The top is a drive, a share or `/`, which nothing lies above. A relative path has none.
   const top = (paths.windows ? WINDOWS_TOP : /^\//).exec(path)?.[0] ?? "";
   const separator = paths.windows ? "\\" : "/";

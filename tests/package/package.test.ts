@@ -53,6 +53,7 @@ test("JSR and npm export the same names, and no others", async () => {
     "./compat/native-readdir": "default module.exports",
     "./compat/std-walk": "walk walkSync",
     "./filters": "gitignore glob",
+    "./glob": "escapePath globFiles globFilesSync",
     "./testing": "checkAdapter",
   });
 });

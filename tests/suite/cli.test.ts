@@ -16,7 +16,7 @@ import {
   unprivileged,
   until,
 } from "../support/runtime.ts";
-import { link, many, sh, withTree } from "../support/trees.ts";
+import { link, many, nested, sh, withTree } from "../support/trees.ts";
 
 const cli = (
   flags = ["--allow-read"],
@@ -38,6 +38,8 @@ async function output(cwd, ...args) {
   assert.deepEqual([status, stderr], [0, ""]);
   return stdout;
 }
+
+const du = (cwd, flags = "") => parseInt(sh(`du -s -B1 ${flags} .`, cwd));
 
 test("it prints the paths that find does", () =>
   withTree(TREE, async (root) => {
@@ -71,6 +73,7 @@ test("it writes NUL-ended paths, JSON, a tree and a summary", () =>
       "    ├── a.log",
       "    └── lib",
       "        └── b.ts",
+      "3 directories, 3 files",
     ]);
     assert.deepEqual(lines(await output(root, "--summary")), [
       ".",
@@ -79,12 +82,72 @@ test("it writes NUL-ended paths, JSON, a tree and a summary", () =>
       "  others       1",
       "  errors       0",
       "  bytes        3077 (3.0 KiB)",
+      `  disk usage   ${du(root)} (${(du(root) / 1024).toFixed(1)} KiB)`,
       "  deepest      src/lib/b.ts (depth 3)",
       "  largest directories",
       "     2.0 KiB  ████████████████████████  docs",
       "     1.0 KiB  ████████████              src",
     ]);
   }));
+
+test("-e, -i and -a work as in fd", () =>
+  withTree(
+    { ".ts": "", "A.TS": "", d: { "b.d.ts": "", "c.js": "", e: {} }, l: link("d/e") },
+    async (root) => {
+      const chosen = async (flags) =>
+        lines(await output(root, "--sort", ...flags.split(" "))).join(" ").replaceAll(root, "R");
+      assert.equal(await chosen("-e ts"), "A.TS d/b.d.ts");
+      assert.equal(await chosen("-e .d.ts --extension js -g d/*"), "d/b.d.ts d/c.js");
+      assert.equal(await chosen("-g a.* -g D/*.JS -g *.D.* -E B* -i"), "A.TS d/c.js");
+      assert.equal(await chosen("-a -d0 . ./d/ l/../c.js"), "R R/d R/d/c.js");
+    },
+  ));
+
+test("--global-gitignore adds the user's ignore file to the repository's", () =>
+  withTree({
+    home: { ".config": { git: { ignore: "a" } } },
+    t: { ".gitignore": ".*\nb", a: "", b: "", c: "" },
+  }, async (cwd) => {
+    const env = { PATH: process.env.PATH, HOME: `${cwd}/home`, DENO_DIR: `${cwd}/deno` };
+    const listed = async (flag, rights = ["--allow-read", "--allow-env"]) =>
+      await run([...cli(rights), "--sort", "-tf", flag, "t"], { cwd, env });
+    assert.equal((await listed("--gitignore")).stdout, "t/a\nt/c\n");
+    assert.equal((await listed("--global-gitignore")).stdout, "t/c\n");
+    if (only("deno")) return;
+    assert.match((await listed("--global-gitignore", ["--allow-read"])).stderr, /--allow-env/);
+  }));
+
+test("--summary agrees with du, and says what it has not counted", () =>
+  withTree({ a: { big: "x".repeat(50_000) }, b: {}, to: link("a") }, async (root) => {
+    sh("ln a/big b/again; truncate -s 1000000 sparse", root);
+    const summary = await output(root, "--summary");
+    assert.match(summary, /files +2\n[^]*bytes +1050000 [^]*second names 1 /);
+    assert.match(summary, new RegExp(`disk usage +${du(root)} `));
+    assert.match(
+      await output(root, "--summary", "-L"),
+      new RegExp(`disk usage +${du(root, "-L")} `),
+    );
+    assert.doesNotMatch(summary, /deeper/);
+    assert.match(
+      await output(root, "--summary", "-d", "1"),
+      /entries deeper than 1 were not counted/,
+    );
+  }));
+
+test("--tree shows where links point, followed or not", () =>
+  withTree({ d: { x: "" }, gone: link("no"), to: link("d") }, async (root) => {
+    const top = ".\n├── d\n│   └── x\n├── gone -> no\n└── to -> d\n";
+    assert.equal(await output(root, "--tree"), `${top}\n1 directory, 1 file, 2 links\n`);
+    assert.equal(
+      await output(root, "--tree", "-L"),
+      `${top}    └── x\n\n2 directories, 2 files, 1 link\n`,
+    );
+  }));
+
+test("a root that is missing, and looks like a pattern, suggests -g", async () => {
+  const { status, stderr } = await run([...cli(), "page"], { cwd: ROOT });
+  assert.deepEqual([status, /ENOENT.*type -g '\*page\*'/.test(stderr)], [1, true]);
+});
 
 test("--help and --version answer", async () => {
   assert.match(await output(ROOT, "--help"), /^Usage: dir-walker/);
@@ -96,7 +159,13 @@ test("--help and --version answer", async () => {
 
 test("a wrong call exits with 2 and a one-line reason", async () => {
   const calls = {
-    "--nope": /--nope/,
+    "--nope": /--nope.*--help/,
+    "-H": /always listed, so leave it out/,
+    "-I": /leave it out; --gitignore/,
+    ". -type f": /type -t f$/m,
+    "-exec rm": /xargs/,
+    "--tree -L 1": /type -d 1$/m,
+    "-e *.ts": /--extension must be like ts/,
     "-d": /max-depth/,
     "-d x": /--max-depth must be an integer/,
     "-t q": /--type must be one of/,
@@ -145,14 +214,14 @@ test("a closed pipe ends it quietly", () =>
   }));
 
 /** Starts a run whose output goes to a FIFO whose reader soon stalls, until `drain` is called. */
-async function stalled(cwd) {
+async function stalled(cwd, ...flags) {
   sh("rm -f pipe go; mkfifo pipe", cwd);
   const reader = start([
     "sh",
     "-c",
     "exec <pipe; head -c 200000; until [ -e go ]; do sleep .05; done; cat",
   ], { cwd });
-  const argv = [...SAVING, "--checkpoint", "state", "t"];
+  const argv = [...SAVING, "--checkpoint", "state", ...flags, "t"];
   const writer = start(["sh", "-c", 'exec "$@" >pipe', "sh", ...argv], { cwd });
   const saved = () =>
     existsSync(`${cwd}/state`) && JSON.parse(readFileSync(`${cwd}/state`, "utf8"));
@@ -170,7 +239,10 @@ test("--checkpoint loses nothing to a signal or a kill, and waits for a slow rea
       process.kill(writer.child.pid, signal);
       assert.equal((await writer.done).status, status);
       const { files, dirs } = saved().walk.progress;
-      const before = lines(await drain());
+      const drained = await drain();
+      assert.ok(drained.endsWith("\n"), `${signal} left half a line`);
+      const before = lines(drained);
+      if (signal !== "SIGKILL") assert.equal(before.length, files + dirs, "no line will repeat");
       assert.ok(files < 2000, "the walk waited for its reader");
       assert.deepEqual(before.slice(0, files + dirs), whole.slice(0, files + dirs));
 
@@ -178,6 +250,16 @@ test("--checkpoint loses nothing to a signal or a kill, and waits for a slow rea
       assert.deepEqual([rest.status, lines(rest.stdout)], [0, whole.slice(files + dirs)]);
       assert.equal(existsSync(`${cwd}/state`), false);
     }
+  }));
+
+test("a stop finishes a line that is too long for a pipe to take whole", () =>
+  withTree({ t: nested(14, many(200), {}, "x".repeat(250)) }, async (cwd) => {
+    const { writer, drain } = await stalled(cwd, "--json");
+    process.kill(writer.child.pid, "SIGTERM");
+    await sleep(700);
+    const drained = await drain();
+    assert.deepEqual([(await writer.done).status, drained.slice(-2)], [143, "}\n"]);
+    assert.ok(lines(drained).map((line) => JSON.parse(line)).length < 200);
   }));
 
 test("--checkpoint opens a version 1 file, and leaves one that does not fit as it is", () =>
@@ -192,6 +274,7 @@ test("--checkpoint opens a version 1 file, and leaves one that does not fit as i
       const [content, args, reason] of [
         [stored, "-tf two", /another root/],
         [stored, "one two", /other options/],
+        [stored, "-ag *.ts one two", /: --type f; this call has --absolute-path --glob '\*.ts'/],
         [stored.slice(0, 40), "-tf one two", /damaged/],
         [stored.replace('"after":"a"', '"after":"b"'), "-tf one two", /damaged/],
         ['{"version":9}', "one", /later release/],

@@ -18,7 +18,12 @@ const git = (cwd, ...args) =>
     cwd,
     encoding: "utf8",
     stdio: "pipe",
-    env: { PATH: process.env.PATH, GIT_CONFIG_NOSYSTEM: "1", GIT_CONFIG_GLOBAL: "/dev/null" },
+    env: {
+      PATH: process.env.PATH,
+      GIT_CONFIG_NOSYSTEM: "1",
+      GIT_CONFIG_GLOBAL: "/dev/null",
+      HOME: "/dev/null",
+    },
   });
 
 const byGit = (root) =>
@@ -47,6 +52,7 @@ const SEGMENT = fc.constantFrom(
     "a?b",
     "a**b",
   ],
+  ...["A*", "*.C", "[A]", "[A-B]*", "\\A", "[[:lower:]]", "[a-]", "[b-a]", "*[b]", "a[.]c"],
   ...["a b", "a ", "a\\ ", "#a", "\\#a", "\\!a", "\\*", "\\[a]", "a\\\\", "a\\", "\\a", ""],
 );
 const RULES = fc.array(
@@ -76,13 +82,17 @@ test(
   () =>
     withTree({}, async (top) => {
       git(top, "init", "-q");
-      const property = async (tree, exclude, outer) => {
+      const property = async (tree, exclude, outer, ignoreCase) => {
+        write(top, { ".git": { config: `[core]\nignoreCase = ${ignoreCase}` } });
         rmSync(`${top}/a`, { recursive: true, force: true });
         write(top, { a: tree, ".gitignore": outer, ".git": { info: { exclude } } });
         for (const root of [top, `${top}/a`]) assert.deepEqual(await kept(root), byGit(root));
       };
       const few = fc.oneof(fc.constant(""), RULES);
-      await fc.assert(fc.asyncProperty(repos(2), few, few, property), { seed: 9, numRuns: 300 });
+      await fc.assert(fc.asyncProperty(repos(2), few, few, fc.boolean(), property), {
+        seed: 9,
+        numRuns: 300,
+      });
     }, "memory"),
   NO_GIT,
 );
@@ -111,6 +121,109 @@ test(
       assert.deepEqual(await kept(`${top}/tree`), ["sub/y"]);
       assert.deepEqual(await kept(`${top}/tree/sub`), byGit(`${top}/tree/sub`));
     }),
+  NO_GIT,
+);
+
+test(
+  "a .git that git takes for no repository leaves the real one's rules in force",
+  async () => {
+    const head = "ref: refs/heads/main\n";
+    for (
+      const fake of [{}, "", "gitdir: nowhere", { HEAD: head }, {
+        HEAD: "?",
+        objects: {},
+        refs: {},
+      }]
+    ) {
+      await withTree(
+        { ".gitignore": "x", sub: { ".git": fake, in: { x: "", y: "" } } },
+        async (top) => {
+          git(top, "init", "-q");
+          // Git stops at a `.git` file that is wrong, unless it starts above.
+          for (
+            const root of typeof fake === "string" ? [top] : [top, `${top}/sub`, `${top}/sub/in`]
+          ) {
+            assert.deepEqual(await kept(root), byGit(root), JSON.stringify([fake, root]));
+          }
+          assert.deepEqual(await kept(`${top}/sub`), ["in/y"]);
+        },
+      );
+    }
+  },
+  NO_GIT,
+);
+
+test(
+  "the repository's and the user's configuration mean what they do to git",
+  () =>
+    withTree(
+      { repo: { "C.LOG": "", ".gitignore": "*.log", sub: { a: "", b: "", c: "" } } },
+      async (top) => {
+        const repo = `${top}/repo`;
+        git(repo, "init", "-q", "-b", "topic/x");
+        const b = "[core]\nexcludesFile = ~/b";
+        const only = (condition) => ({
+          ".gitconfig": `[includeIf "${condition}"]\npath = more`,
+          more: b,
+        });
+        const cases = [
+          [{}, "[core]\n\tignorecase"],
+          [{}, '[Core] IgnoreCase = "y"es ; why\r\n[core "x"]\nignorecase=no'],
+          [{ ".gitconfig": "[core]\nignoreCase=1" }, "[core]\nignoreCase=off"],
+          [{ ".gitconfig": "[core]\nignoreCase=1" }, ""],
+          [{ ".config": { git: { ignore: "a", config: b } } }, ""],
+          [{ ".config": { git: { ignore: "a\nb" } }, ".gitconfig": "[core]\nexcludesFile=" }, ""],
+          [{ "x y#": "c" }, '[core]\nexcludesFile = ../home/x \\\n"y#" # note'],
+          [{ ".gitconfig": "[include]\npath = missing\npath = ~/more", more: b }, ""],
+          ...[
+            "gitdir:repo/",
+            `gitdir:${top}/`,
+            "gitdir:other/",
+            "gitdir/i:REPO/.git",
+            "onbranch:topic/",
+            "onbranch:main",
+          ]
+            .map((condition) => [only(condition), ""]),
+        ];
+        const env = { PATH: process.env.PATH, HOME: `${top}/home`, GIT_CONFIG_NOSYSTEM: "1" };
+        const before = Object.keys({ ...env, XDG_CONFIG_HOME: 1, GIT_CONFIG_GLOBAL: 1 })
+          .map((name) => [name, process.env[name]]);
+        const outcomes = new Set();
+        try {
+          for (const [name] of before) delete process.env[name];
+          Object.assign(process.env, env);
+          for (const [home, config] of cases) {
+            rmSync(env.HOME, { recursive: true, force: true });
+            write(env.HOME, { b: "b", ".config": { git: { ignore: "a" } }, ...home });
+            write(repo, { ".git": { config } });
+            for (const cwd of [repo, `${repo}/sub`]) {
+              const listed = execFileSync("git", ["ls-files", "-o", "--exclude-standard"], {
+                cwd,
+                env,
+              });
+              const label = JSON.stringify([home, config]);
+              assert.deepEqual(
+                await kept(cwd, {}, gitignore({ global: true })),
+                lines(`${listed}`),
+                label,
+              );
+              assert.deepEqual(await kept(cwd), byGit(cwd), label);
+              outcomes.add(`${listed}`);
+            }
+          }
+        } finally {
+          for (const [name, value] of before) {
+            if (value === undefined) delete process.env[name];
+            else process.env[name] = value;
+          }
+        }
+        assert.ok(outcomes.size >= 8);
+        write(repo, { ".git": { config: "[core]\nignoreCase = perhaps" } });
+        await assert.rejects(kept(repo), /git configuration.*must be a boolean/);
+        write(repo, { ".git": { config: '[core]\nx = "open' } });
+        await assert.rejects(kept(repo), /line 2 is malformed/);
+      },
+    ),
   NO_GIT,
 );
 

@@ -110,6 +110,39 @@ test("pruning loses nothing that picomatch matches on the whole path", () => {
   });
 });
 
+test("patterns that other matchers get wrong mean what they do in bash", () => {
+  assert.deepEqual(among(["index.ts", "indexer.ts"], "!(index).ts"), ["indexer.ts"]);
+  assert.deepEqual(among(["1.a", "d.a"], "\\d*"), ["d.a"]);
+  assert.deepEqual(among([".env", "_a", "b"], "[!_]*", { dot: false }), ["b"]);
+  assert.deepEqual(among([".env", "a.env"], "!(x).*", { dot: false }), ["a.env"]);
+  assert.deepEqual(among(["😀", "ab"], "?"), ["😀"]);
+  assert.deepEqual(among(["$a", "$b", "${a,b}"], "${a,b}"), ["$a", "$b"]);
+  assert.deepEqual(among(["file"], "file/**"), []);
+});
+
+test("a negation that ends in a plain name takes that directory's contents, unopened", async () => {
+  const fs = recording(memoryAdapter(TREE));
+  const entries = await walk(".", {
+    fs,
+    include: glob(["**/*.ts", "!**/{node_modules,deep}", "!src/.cache/"]),
+  }).toArray();
+  assert.deepEqual(pathsOf(entries).sort(), ["src/a.test.ts", "src/a.ts"]);
+  assert.deepEqual(fs.opened.sort(), [".", "lib", "lib/x", "lib/z", "src"]);
+  assert.deepEqual(matching(["lib/**", "!**/"]), ["lib/x/y.js", "lib/z/w.js"]);
+  assert.deepEqual(matching(["lib/**", "!lib/*"]), ["lib", "lib/x/y.js", "lib/z/w.js"]);
+});
+
+test("no extglob can hang a walk", () => {
+  const name = "a".repeat(250);
+  for (
+    const pattern of ["*(*(*(a)))".repeat(40), "+(a|aa)+(a|aa)+(a|aa)", "!(!(!(a*)*)*)".repeat(9)]
+  ) {
+    assert.deepEqual(among([name], pattern + "b"), []);
+  }
+  const nested = "*!(*".repeat(100) + "a??" + ")".repeat(100);
+  assert.throws(() => among(["abbab".repeat(50)], nested), /too deeply nested/);
+});
+
 test("many stars do not make a glob backtrack", () => {
   const name = "a".repeat(200);
   assert.deepEqual(among([name, name + "b"], "*a".repeat(20) + "*b"), [name + "b"]);
@@ -121,5 +154,7 @@ test("a glob that cannot work is refused at once", () => {
   assert.throws(() => glob("{1..99999999999}"), /over 4096 patterns/);
   for (const pattern of ["", 3, [null]]) assert.throws(() => glob(pattern), /non-empty string/);
   for (const pattern of ["/etc/*", "../*"]) assert.throws(() => glob(pattern), /below the root/);
+  assert.throws(() => glob("@(a/b|c)"), /"@\(a\/b\|c\)": an extglob cannot hold a "\/"/);
+  assert.throws(() => glob("[[=a=]]"), /not supported in a class/);
   assert.throws(() => glob("*", { nocase: true }), /unknown option "nocase"/);
 });

@@ -16,11 +16,12 @@ export async function inChild(body, args = [], options = {}) {
     `${scratch}/main.mjs`,
     `import * as main from ${from("mod.ts")};
     import * as filters from ${from("src/filters/mod.ts")};
+    import * as globs from ${from("src/glob/mod.ts")};
     import * as walks from ${from("tests/support/walks.ts")};
     import { defaultAdapter } from ${from("src/adapters/detect.ts")};
     import fs from "node:fs";
     import process from "node:process";
-    const kit = { ...main, ...filters, ...walks, defaultAdapter, fs, process };
+    const kit = { ...main, ...filters, ...globs, ...walks, defaultAdapter, fs, process };
     console.log(JSON.stringify(await (${body})(kit, ...${JSON.stringify(args)})));`,
     { mode: 0o644 },
   );

@@ -50,9 +50,9 @@ export const huge = (count = 2500) => many(count, () => "", "x".repeat(150));
 /** Enough directories that a walk starts its workers. */
 export const wide = () => many(40, () => many(30, () => many(3)));
 
-export const nested = (depth, leaf = {}, siblings = {}) => {
+export const nested = (depth, leaf = {}, siblings = {}, name = "d") => {
   let tree = leaf;
-  for (let i = 0; i < depth; i++) tree = { d: tree, ...siblings };
+  for (let i = 0; i < depth; i++) tree = { [name]: tree, ...siblings };
   return tree;
 };
 

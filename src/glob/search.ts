@@ -1,0 +1,240 @@
+/** Turns a search into walks: one from each base, with all the patterns that reach it. */
+
+import { defaultAdapter } from "../adapters/detect.ts";
+import { isGone, isUrl, PosixError, unhandled, walkError } from "../core/errors.ts";
+import { Paths } from "../core/paths.ts";
+import {
+  ADAPTER,
+  BOOLEAN,
+  checkOptions,
+  type Expectation,
+  FUNCTION,
+  SIGNAL,
+} from "../drivers/check_options.ts";
+import type { Entry } from "../entry.ts";
+import { Frontier, type Segment } from "../filters/frontier.ts";
+import { chainsOf, GlobScope, type Goal } from "../filters/glob_scope.ts";
+import { gitignore } from "../filters/mod.ts";
+import { parsePattern, refusal, splitNegation, starPart } from "../filters/pattern.ts";
+import type { FsAdapter } from "../fs_adapter.ts";
+import type { WalkOptions } from "../options.ts";
+import type { TreeRule } from "../rule.ts";
+import { WalkError } from "../walk_error.ts";
+import type { GlobFilesOptions } from "./options.ts";
+import { isAbsolute, NEEDS_HOME, type Place, Places } from "./places.ts";
+import { SearchScope } from "./search_scope.ts";
+
+const ACTION = "Cannot search for files";
+
+const OPTIONS: Record<keyof GlobFilesOptions, Expectation> = {
+  cwd: ["a path or a file: URL", (value) => typeof value === "string" || isUrl(value)],
+  ignore: [
+    "a pattern or an array of patterns",
+    (value) => [value].flat().every((one) => typeof one === "string"),
+  ],
+  absolute: BOOLEAN,
+  dot: BOOLEAN,
+  deep: ["a number of 0 or more", (value) => typeof value === "number" && value >= 0],
+  onlyFiles: BOOLEAN,
+  onlyDirectories: BOOLEAN,
+  expandDirectories: BOOLEAN,
+  followSymbolicLinks: BOOLEAN,
+  caseSensitiveMatch: BOOLEAN,
+  braceExpansion: BOOLEAN,
+  extglob: BOOLEAN,
+  globstar: BOOLEAN,
+  signal: SIGNAL,
+  gitignore: [
+    "a boolean or the options of gitignore()",
+    (value) => /^(boolean|object)$/.test(typeof value),
+  ],
+  onError: FUNCTION,
+  fs: ADAPTER,
+};
+
+/** One walk of a search, and where its entries go. */
+export interface Leg {
+  readonly root: string;
+  readonly options: WalkOptions;
+  take(entries: readonly Entry[]): void;
+}
+
+/** A directory on the way down to the bases. */
+interface Stop {
+  readonly place: Place;
+  readonly include: SearchScope;
+  readonly exclude: GlobScope;
+  /** A pattern matches the directory itself. */
+  readonly matched: boolean;
+}
+
+export class Search {
+  readonly #patterns: readonly string[];
+  readonly #options: GlobFilesOptions;
+  readonly #fs: FsAdapter;
+  readonly #cwd: Paths;
+  readonly #git: TreeRule[];
+  readonly #found: string[] = [];
+  /** Links are followed by default, unless the adapter has no way to tell a loop. */
+  #follows = true;
+
+  /** Throws if an option is wrong. */
+  constructor(patterns: string | readonly string[], given: unknown) {
+    const options = this.#options = checkOptions<GlobFilesOptions>(ACTION, given, OPTIONS);
+    this.#patterns = [patterns].flat();
+    this.#fs = options.fs ?? defaultAdapter();
+    this.#cwd = new Paths(options.cwd || ".", this.#fs.separator, ACTION);
+    const git = options.gitignore;
+    this.#git = git ? [gitignore(git === true ? undefined : git)] : [];
+  }
+
+  /** The working directory, if it is needed and known. Only an adapter can say where its own is. */
+  home<Method extends "realPath" | "realPathSync">(
+    method: Method,
+  ): string | undefined | ReturnType<NonNullable<FsAdapter[Method]>> {
+    if (isAbsolute(this.#cwd)) return undefined;
+    return this.#options.fs ? this.#fs[method]?.(".") as never : process.cwd();
+  }
+
+  /** The walks to make, in turn. Throws before the first if a pattern is wrong. */
+  *walks(home: string | undefined): Generator<Leg, void> {
+    const places = new Places(this.#cwd, home);
+    const { absolute, signal } = this.#options;
+    if (absolute && !places.absolute) throw new TypeError(`${ACTION}: absolute ${NEEDS_HOME}`);
+    const stops = [this.#compile(places)];
+    signal?.throwIfAborted();
+
+    // A sandbox may allow the bases alone.
+    if (this.#fs.canRead?.(places.pathOf(places.cwd)) ?? true) yield this.#cwdLeg(places);
+    for (let stop; (stop = stops.pop()) !== undefined;) {
+      const { place, include, exclude, matched } = stop;
+      if (matched && this.#wantsDirs) yield* this.#leg(place, undefined, places);
+      if (place.length > 0 && this.#isBase(stop, places)) {
+        yield* this.#leg(place, stop, places);
+        continue;
+      }
+      for (const name of include.names!.toReversed()) {
+        if (exclude.matches(name, "dir")) continue;
+        stops.push({
+          place: [...place, name],
+          include: include.inside(name),
+          exclude: exclude.inside(name),
+          matched: include.matches(name, "dir"),
+        });
+      }
+    }
+  }
+
+  result(): string[] {
+    return this.#found.sort();
+  }
+
+  /** The patterns as they stand above every top. */
+  #compile(places: Places): Stop {
+    const { dot = false, extglob = true, globstar = true, ignore = [], ...options } = this.#options;
+    const nocase = options.caseSensitiveMatch === false;
+    const syntax = { dot, extglob, globstar, nocase, braces: options.braceExpansion ?? true };
+    const chainsFor = (pattern: string): Segment<Goal>[] => {
+      const expands = (options.expandDirectories ?? true) && !/(?<!\\)\*\/?$/.test(pattern);
+      return parsePattern(pattern, syntax).flatMap((path) => {
+        const parts = places.anchor(path, pattern);
+        const chains = chainsOf(parts, path.dirOnly || parts.length === 1);
+        // `**` does not match the directory that it starts from.
+        const own = path.parts.every(({ globstar }) => globstar) && !path.absolute;
+        if (own && path.parts.length > 0) chains.shift();
+        const contents = expands ? chainsOf([...parts, starPart(globstar, dot)], false) : [];
+        return [...chains, ...contents.slice(-1)];
+      });
+    };
+    const wanted: Segment<Goal>[][] = [];
+    const unwanted: Segment<Goal>[][] = [];
+    for (const pattern of this.#patterns.filter((pattern) => pattern !== "")) {
+      const [negated, body] = splitNegation(pattern, extglob);
+      (negated ? unwanted : wanted).push(chainsFor(body));
+    }
+    for (const pattern of [ignore].flat().filter((pattern) => pattern !== "")) {
+      const [negated, body] = splitNegation(pattern, extglob);
+      if (negated) throw refusal(pattern, "ignore cannot bring back what it has left out");
+      unwanted.push(chainsFor(body));
+    }
+    const include = new SearchScope(new Frontier(wanted.flat()));
+    return {
+      place: [],
+      include,
+      exclude: new GlobScope(new Frontier(unwanted.flat())),
+      matched: false,
+    };
+  }
+
+  /** Whether a walk has to start here, and not further down. */
+  #isBase({ place, include }: Stop, places: Places): boolean {
+    // Outside a repository, ignore files count from where a walk starts.
+    if (this.#git.length > 0 && places.relative(place) === "") return true;
+    return include.names === undefined ||
+      include.frontier.finals.some(({ goal }) => goal.types === undefined);
+  }
+
+  get #wantsDirs(): boolean {
+    return Boolean(this.#options.onlyDirectories) || this.#options.onlyFiles === false;
+  }
+
+  #cwdLeg(places: Places): Leg {
+    const { fs, signal, onError } = this.#options;
+    const take = ([cwd]: readonly Entry[]): void => {
+      if (cwd === undefined) return;
+      if (cwd.type !== "dir") this.#report(walkError("search", cwd, new PosixError("ENOTDIR")));
+      this.#follows = Boolean(cwd.stat!.ino || this.#fs.realPath);
+    };
+    const options = { fs, signal, onError, maxDepth: 0, stats: true };
+    return { root: places.pathOf(places.cwd), options, take };
+  }
+
+  /** The walk that gives what matches inside `place`, or with no rules, that directory itself. */
+  *#leg(place: Place, rules: Stop | undefined, places: Places): Generator<Leg, void> {
+    const { fs, signal, absolute, onlyDirectories, deep = Infinity } = this.#options;
+    const levels = Math.round(deep) - (place.length - places.cwd.length);
+    if (levels < (rules ? 0 : -1)) return;
+    const root = places.pathOf(place);
+    const base = absolute ? root : places.relative(place);
+    const prefix = base === "" || base.endsWith("/") ? base : base + "/";
+    // A walk from above `cwd` comes down through it again.
+    const above = !absolute && place.length < places.cwd.length && /(^|\/)\.\.$/.test(base);
+    const pathOf = (relativePath: string): string =>
+      above
+        ? places.relative([...place, ...relativePath.split("/").filter(Boolean)])
+        : prefix + relativePath;
+
+    const options: WalkOptions = {
+      fs,
+      signal,
+      include: rules && { "~scope": rules.include },
+      exclude: rules &&
+        [...rules.exclude.barren ? [] : [{ "~scope": rules.exclude }], ...this.#git],
+      type: onlyDirectories || !rules ? "dir" : this.#wantsDirs ? ["dir", "file"] : "file",
+      maxDepth: rules ? levels + 1 : 0,
+      followSymlinks: this.#options.followSymbolicLinks ?? this.#follows,
+      order: "any",
+      onError: (error) => {
+        if (error.code === "ELOOP" || (error.depth === 0 && isGone(error))) return;
+        const relativePath = places.relative([
+          ...place,
+          ...error.relativePath.split("/").filter(Boolean),
+        ]);
+        this.#report(new WalkError(error.message, { ...error, relativePath, cause: error.cause }));
+      },
+    };
+    const take = (entries: readonly Entry[]): void => {
+      for (const { relativePath, type } of entries) {
+        const path = pathOf(relativePath);
+        this.#found.push(type === "file" ? path : (path || ".").replace(/\/?$/, "/"));
+      }
+    };
+    yield { root, options, take };
+  }
+
+  #report(error: WalkError): void {
+    const { onError } = this.#options;
+    if (onError === undefined) throw unhandled(error, "Pass onError");
+    onError(error);
+  }
+}

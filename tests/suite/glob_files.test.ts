@@ -1,0 +1,246 @@
+import assert from "node:assert/strict";
+import { rmSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import fc from "fast-check";
+import { globSync as tinyglobby } from "tinyglobby";
+import { WalkError } from "../../mod.ts";
+import { defaultAdapter } from "../../src/adapters/detect.ts";
+import { memoryAdapter } from "../../src/adapters/memory.ts";
+import { escapePath, globFiles, globFilesSync } from "../../src/glob/mod.ts";
+import { inChild } from "../support/child.ts";
+import { only, test } from "../support/runtime.ts";
+import { link, trees, wide, withTree, write } from "../support/trees.ts";
+import { fault, recording, twins } from "../support/walks.ts";
+
+const TREE = {
+  app: {
+    ".env": "",
+    "a.md": "",
+    node_modules: { p: { "i.ts": "" } },
+    src: { "a.test.ts": "", "a.ts": "", deep: { "b.ts": "" } },
+  },
+  shared: { "c.json": "" },
+};
+
+/** The result, after checking that both forms give it. */
+async function found(patterns, options) {
+  const paths = await globFiles(patterns, options);
+  assert.deepEqual(globFilesSync(patterns, options), paths);
+  return paths;
+}
+
+test("patterns give sorted paths, each once, and may be absolute or go up", () =>
+  withTree(TREE, async (top) => {
+    const cwd = `${top}/app`;
+    const patterns = [
+      "src/**/*.ts",
+      "../shared/*.json",
+      `${escapePath(cwd)}/src/a.ts`,
+      "./a.md",
+      "no/*",
+    ];
+    const paths = ["../shared/c.json", "a.md", "src/a.ts", "src/deep/b.ts"];
+    assert.deepEqual(await found(patterns, { cwd, ignore: "**/*.test.ts" }), paths);
+    assert.deepEqual(
+      await found([...patterns, "!**/*.test.ts"], { cwd: pathToFileURL(cwd) }),
+      paths,
+    );
+    assert.deepEqual(await found("../*/*.{md,json}", { cwd }), paths.slice(0, 2));
+    assert.deepEqual(await found("../*/*.json", { cwd, absolute: true }), [`${top}/shared/c.json`]);
+    assert.deepEqual(
+      await found(["..", ".", "*/"], { cwd, onlyDirectories: true, expandDirectories: false }),
+      ["../", "./", "node_modules/", "src/"],
+    );
+    assert.deepEqual(await found(["a.md/*", "a.md/x/y", "", "!src"], { cwd }), []);
+    assert.deepEqual(await found("SRC/A.TS", { cwd, caseSensitiveMatch: false }), ["src/a.ts"]);
+    assert.deepEqual(await found([], { cwd }), []);
+  }));
+
+test("a directory is read once, and only if a wildcard has to look in it", async () => {
+  const opened = async (patterns, options) => {
+    const fs = recording(memoryAdapter(TREE));
+    await globFiles(patterns, { fs, cwd: "app", ...options });
+    return fs.opened.sort().join(" ");
+  };
+  assert.equal(await opened(["src/deep/*", "../shared/*", "a.md"]), "/app/src/deep /shared");
+  assert.equal(await opened(["*.md", "src/deep/*.ts"]), "/app /app/src/deep");
+  assert.equal(
+    await opened(["src", "src/*.ts", "src/deep/**", "../app/src/*"]),
+    "/app/src /app/src/deep",
+  );
+  assert.equal(await opened("*/deep/*.ts", { expandDirectories: false }), "/app /app/src/deep");
+  assert.equal(await opened("**", { ignore: ["**/node_modules", "src/deep/**"] }), "/app /app/src");
+  assert.equal(await opened("src/*.ts", { gitignore: true }), "/app/src");
+});
+
+test("a link that a pattern names is entered, and a loop is no error", () =>
+  withTree({
+    d: { "x.a": "", "y.b": "" },
+    gone: link("no"),
+    ring: link("ring"),
+    self: link("."),
+    to: link("d"),
+  }, async (cwd) => {
+    assert.deepEqual(await found(["**/*.a", "ring/*", "gone/*"], { cwd }), ["d/x.a", "to/x.a"]);
+    assert.deepEqual(await found(["**/*.b", "self/d/*.a"], { cwd }), [
+      "d/y.b",
+      "self/d/x.a",
+      "to/y.b",
+    ]);
+    const options = { cwd, followSymbolicLinks: false };
+    assert.deepEqual(await found("to/*.a", options), ["to/x.a"]);
+    assert.deepEqual(await found("to", options), ["to/x.a", "to/y.b"]);
+    assert.deepEqual(await found(["**/*.b", "to/*.a"], options), ["d/y.b", "to/x.a"]);
+  }));
+
+test("gitignore counts from cwd, whatever the bases are", async () => {
+  const fs = memoryAdapter({
+    ".gitignore": "dist\n*.log",
+    ".ignore": "b",
+    dist: { a: "" },
+    src: { a: "", b: "", "c.log": "" },
+  });
+  assert.deepEqual(await found(["src/*", "dist/*", "dist/a"], { fs, gitignore: true }), [
+    "src/a",
+    "src/b",
+  ]);
+  assert.deepEqual(await found("src", { fs, gitignore: { ignoreFiles: [".ignore"] } }), ["src/a"]);
+});
+
+test("what cannot be read is an error unless onError takes it, and so is a missing cwd", async () => {
+  const memory = memoryAdapter(TREE);
+  const readDir = (path) => {
+    if (path.endsWith("deep")) throw fault("EACCES");
+    return memory.readDirSync(path);
+  };
+  const fs = twins({ readDir, stat: memory.statSync });
+  const denied = (error) =>
+    error instanceof WalkError && /EACCES\)\. Pass onError/.test(error.message);
+  await assert.rejects(globFiles("src", { fs, cwd: "app" }), denied);
+  assert.throws(() => globFilesSync("src/deep/*", { fs, cwd: "app" }), { code: "EACCES" });
+  const errors = [];
+  const onError = ({ code, relativePath }) => errors.push(`${code} ${relativePath}`);
+  assert.deepEqual(await globFiles("src/**/?.ts", { fs, cwd: "app", onError }), ["src/a.ts"]);
+  assert.deepEqual(errors, ["EACCES src/deep"]);
+  await assert.rejects(globFiles("*", { fs, cwd: "no" }), { name: "WalkError", code: "ENOENT" });
+  await assert.rejects(globFiles("*", { fs, cwd: "app/a.md" }), { code: "ENOTDIR" });
+});
+
+test("a wrong pattern or option is refused by name, and a signal ends the search", async () => {
+  const fs = twins({ readDir: () => [], stat: () => ({ type: "dir", size: 0 }) });
+  for (
+    const [patterns, options, message] of [
+      ["*/../a", {}, /"\*\/\.\.\/a": "\.\." cannot follow a wildcard/],
+      [[3], {}, /Cannot use 3 as a glob/],
+      ["*", { ignore: "!a" }, /"!a": ignore cannot bring back/],
+      ["*", { deep: -1 }, /deep must be a number of 0 or more/],
+      ["*", { nocase: true }, /unknown option "nocase"/],
+      ["*", { gitignore: { files: [] } }, /unknown option "files"/],
+      ["../*", { fs }, /needs an absolute cwd, or an adapter with realPath/],
+      ["*", { signal: AbortSignal.abort(new Error("stopped")) }, /stopped/],
+    ]
+  ) {
+    await assert.rejects(globFiles(patterns, options), message);
+    assert.throws(() => globFilesSync(patterns, options), message);
+  }
+});
+
+test("an escaped path matches itself alone", () => {
+  const name = fc.array(fc.constantFrom(..."ab!@+*?()[]{}|,\\$.^- #"), {
+    minLength: 1,
+    maxLength: 6,
+  })
+    .map((chars) => chars.join("")).filter((text) => !/^\.\.?$/.test(text));
+  const property = (dir, file, other) => {
+    const fs = memoryAdapter({ [other]: { [file]: "" }, [dir]: { [file]: "", [other]: "" } });
+    const path = `${dir}/${file}`;
+    for (const pattern of [escapePath(path), `{${escapePath(path)},no}`]) {
+      assert.deepEqual(globFilesSync(pattern, { fs }), [path]);
+    }
+  };
+  fc.assert(fc.property(name, name, name, property), { seed: 13, numRuns: 500 });
+});
+
+test("a large tree gives the same through workers as through plain calls", () =>
+  withTree({ ...wide(), ".hidden": wide(), to: link("n3") }, async (cwd) => {
+    const paths = await found(["**/n1", "*/n2/n0"], { cwd });
+    assert.equal(paths.length, 3 * 30 + 40 * 33);
+    assert.deepEqual(
+      await globFiles(["**/n1", "*/n2/n0"], { cwd, fs: { ...defaultAdapter() } }),
+      paths,
+    );
+  }));
+
+test("on Deno it needs permission for the bases alone", () =>
+  withTree(TREE, async (top) => {
+    const body = ({ globFiles }) => globFiles(["src/deep/**", "../shared/*"]);
+    const options = { cwd: `${top}/app`, deno: ["--allow-read=src/deep,../shared"] };
+    assert.deepEqual(await inChild(body, [], options), ["../shared/c.json", "src/deep/b.ts"]);
+  }), only("deno"));
+
+// The docs list where the two differ, and these patterns keep clear of that.
+const NAME = fc.constantFrom(
+  "a",
+  "b",
+  "*",
+  "*",
+  "?",
+  "{a,ab}",
+  "[ab]*",
+  ".a",
+  "*.js",
+  "@(a|B)",
+  "*b",
+);
+const BODY = fc.tuple(
+  fc.array(fc.oneof(NAME, fc.constant("**")), { maxLength: 2 }),
+  NAME,
+  fc.constantFrom("", "", "/**/*"),
+)
+  .map(([head, last, tail]) => [...head, last].join("/") + tail);
+const optional = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 });
+const OPTIONS = fc.record({
+  ignore: optional(fc.array(BODY, { maxLength: 2 })),
+  deep: optional(fc.nat(3)),
+  ...Object.fromEntries(
+    [
+      ...["absolute", "dot", "onlyFiles", "onlyDirectories", "expandDirectories"],
+      ...["followSymbolicLinks", "caseSensitiveMatch", "braceExpansion", "extglob", "globstar"],
+    ].map((name) => [name, optional(fc.boolean())]),
+  ),
+});
+
+test("it agrees with tinyglobby on random trees, patterns and options", () =>
+  withTree({ far: { a: "", b: { "c.js": "" } } }, async (top) => {
+    const cwd = `${top}/cwd`;
+    const prefix = fc.constantFrom("", "", "", "", "./", "!", `${cwd}/`, "../far/");
+    const patterns = fc.array(fc.tuple(prefix, BODY).map((parts) => parts.join("")), {
+      minLength: 1,
+      maxLength: 3,
+    });
+    const links = fc.record({
+      lb: fc.constantFrom(link(`${top}/far/b`), link(`${top}/far/a`), link("no")),
+    });
+    // tinyglobby leaves out a link to a directory, and can match `cwd` itself with a wildcard.
+    const isShared = (path) => !/^\.$|(^|\/)(lb|cwd)\/$/.test(path);
+    let matched = 0;
+    const property = async (tree, linked, patterns, given) => {
+      rmSync(cwd, { recursive: true, force: true });
+      write(cwd, { ...tree, ...linked });
+      const options = { ...given, cwd };
+      if (options.globstar === false) options.expandDirectories = false;
+      const all = [...patterns, ...options.ignore ?? []].join(" ");
+      fc.pre(!all.includes("**/.a") && !(options.globstar === false && all.includes("**/*")));
+      // With no base in common, tinyglobby asks `ignore` about every directory, as we always do.
+      const expected = tinyglobby([...patterns, "no/such", "nor/this"], options).filter(isShared)
+        .sort();
+      assert.deepEqual((await found(patterns, options)).filter(isShared), expected);
+      matched += expected.length > 0;
+    };
+    const names = ["a", "b", "ab", "B", ".a", "c.js"];
+    await fc.assert(
+      fc.asyncProperty(trees(names, undefined, 2), links, patterns, OPTIONS, property),
+      { seed: 14, numRuns: 600 },
+    );
+    assert.ok(matched > 150, `only ${matched} searches found anything`);
+  }, "memory"));

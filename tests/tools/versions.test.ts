@@ -1,0 +1,59 @@
+// The least version of each runtime that the README names, and the one before it.
+import assert from "node:assert/strict";
+import { existsSync, readFileSync } from "node:fs";
+import { TOOLS, withProject } from "../support/packages.ts";
+import { lines, ROOT, run, test } from "../support/runtime.ts";
+import { huge, sh, wide } from "../support/trees.ts";
+
+const deno = (name, ...flags) => [`${TOOLS}/${name}/deno`, "run", "--quiet", ...flags];
+const LEAST = [
+  [`${TOOLS}/node-least/bin/node`],
+  [`${TOOLS}/bun-least/bin/bun`],
+  deno("deno-least", "--allow-read"),
+  deno("deno-least", "-A"),
+];
+const OLDER = {
+  "Bun 1.2.6": [`${TOOLS}/bun-older/bin/bun`],
+  "Deno 2.8.3": deno("deno-older", "--allow-read"),
+};
+const ABSENT = !LEAST.every(([binary]) => existsSync(binary)) &&
+  "these builds are for Linux on x64";
+
+const CLI = "node_modules/@x/dir-walker/dist/src/cli/bin.js";
+const PROGRAM = `import { DirWalker, openDir, walk, walkSync } from "@x/dir-walker";
+  import { gitignore, glob } from "@x/dir-walker/filters";
+  const counts = [walkSync("tree").toArray().length];
+  const filtered = { include: [glob("**/?(a)*"), ({ depth }) => depth === 0], exclude: gitignore() };
+  for (const options of [{}, { stats: true }, { stream: true }, filtered]) {
+    counts.push((await walk("tree", options).toArray()).length);
+  }
+  const { files, dirs } = await new DirWalker("tree").done;
+  let names = 0;
+  for await (const _ of await openDir("tree/big")) names++;
+  console.log(String([...counts, files + dirs, names]));`;
+
+test(
+  "the least versions walk, and an older one is told which it needs",
+  () =>
+    withProject({ "main.mjs": PROGRAM, tree: { ...wide(), big: huge() } }, async (cwd) => {
+      const readme = readFileSync(`${ROOT}README.md`, "utf8");
+      const found = lines(sh("find tree", cwd)).sort();
+      for (const runner of LEAST) {
+        const [version] = /\d+\.\d+(\.[1-9]\d*)?/.exec(sh(`"${runner[0]}" --version`));
+        assert.ok(readme.includes(version), `The README does not name ${version}`);
+        const { stdout, stderr } = await run([...runner, "main.mjs"], { cwd });
+        assert.deepEqual([stdout, stderr], ["7342,".repeat(6) + "2500\n", ""], runner[0]);
+        const listed = await run([...runner, CLI, "tree"], { cwd });
+        assert.deepEqual([listed.stderr, lines(listed.stdout).sort()], ["", found], runner[0]);
+      }
+      for (const [needed, runner] of Object.entries(OLDER)) {
+        assert.ok(
+          (await run([...runner, "main.mjs"], { cwd })).stderr.includes(`needs ${needed} or`),
+        );
+        const { status, stderr } = await run([...runner, CLI, "tree"], { cwd });
+        assert.deepEqual([status, lines(stderr).length], [1, 1], stderr);
+        assert.ok(stderr.includes(`needs ${needed} or later`), stderr);
+      }
+    }),
+  ABSENT,
+);
