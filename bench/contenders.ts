@@ -1,16 +1,17 @@
 /** Every walker in the benchmark. Each visits the whole tree and gives its count of entries. */
 
-import { promises, readdirSync } from "node:fs";
-import { DirWalker, type DirWalkerOptions, walk, walkSync } from "../mod.ts";
+import type { DirWalkerOptions, WalkOptions } from "../mod.ts";
 
 export type Run = (root: string) => number | Promise<number>;
 
-/** Loads a contender. Peers load on demand, so that each run needs only its own permissions. */
-type Loader = () => Run | Promise<Run>;
+/** Loads a contender. Nothing loads before that, so a fresh process pays for its own alone. */
+type Loader = () => Promise<Run>;
 
 /** For `@std/fs`, which may be out of reach, and klaw, which has no types. */
 // deno-lint-ignore no-explicit-any
 const load = (specifier: string): Promise<any> => import(specifier);
+
+const ours = (): Promise<typeof import("../mod.ts")> => import("../mod.ts");
 
 async function count(entries: AsyncIterable<unknown>): Promise<number> {
   let total = 0;
@@ -18,23 +19,36 @@ async function count(entries: AsyncIterable<unknown>): Promise<number> {
   return total;
 }
 
-const events = (options?: DirWalkerOptions): Run => async (root) => {
-  const walker = new DirWalker(root, options);
-  let total = 0;
-  for (const type of ["file", "dir", "other"]) walker.addEventListener(type, () => void total++);
-  await walker.done;
-  return total;
+const iterating = (options?: WalkOptions): Loader => async () => {
+  const { walk } = await ours();
+  return (root) => count(walk(root, options));
 };
 
-async function fdir(sync: boolean): Promise<Run> {
+const collecting = (options?: WalkOptions): Loader => async () => {
+  const { walk } = await ours();
+  return async (root) => (await walk(root, options).toArray()).length;
+};
+
+const listening = (options?: DirWalkerOptions): Loader => async () => {
+  const { DirWalker } = await ours();
+  return async (root) => {
+    const walker = new DirWalker(root, options);
+    let total = 0;
+    for (const type of ["file", "dir", "other"]) walker.addEventListener(type, () => void total++);
+    await walker.done;
+    return total;
+  };
+};
+
+const fdir = (sync: boolean): Loader => async () => {
   const { fdir } = await import("fdir");
   return async (root) => {
     const crawler = new fdir().withFullPaths().withDirs().crawl(root);
     return (sync ? crawler.sync() : await crawler.withPromise()).length;
   };
-}
+};
 
-async function readdirp(alwaysStat: boolean): Promise<Run> {
+const readdirp = (alwaysStat: boolean): Loader => async () => {
   const { readdirp } = await import("readdirp");
   return async (root) => {
     const total = await count(readdirp(root, {
@@ -46,37 +60,52 @@ async function readdirp(alwaysStat: boolean): Promise<Run> {
     }));
     return total + 1;
   };
-}
+};
 
-async function bunGlob(sync: boolean): Promise<Run> {
-  const { Glob } = await load("bun");
-  return async (cwd) => {
-    const options = { cwd, dot: true, onlyFiles: false };
-    const glob = new Glob("**");
-    return (sync ? [...glob.scanSync(options)].length : await count(glob.scan(options))) + 1;
-  };
-}
-
-const RECURSIVE = { recursive: true, withFileTypes: true } as const;
-const FILES = (entry: { type: string }): boolean => entry.type === "file";
 const GLOB = "**/*.{js,json}";
 
+/** With links followed, the two count a loop differently. */
+const UNFOLLOWED = { followSymbolicLinks: false };
+
+const globbing = (pattern: string, options: object): Loader => async () => {
+  const { globFiles } = await import("../src/glob/mod.ts");
+  return async (cwd) => (await globFiles(pattern, { ...options, cwd })).length;
+};
+
+const tinyglobby = (options: object): Loader => async () => {
+  const { glob } = await import("tinyglobby");
+  return async (cwd) => (await glob(GLOB, { ...options, cwd })).length;
+};
+
+/** A walk with the rules of the file `name` in its root. */
+const ignoring = (name: string): Loader => async () => {
+  const { gitignore } = await import("../src/filters/mod.ts");
+  return await iterating({ exclude: gitignore({ ignoreFiles: [name] }) })();
+};
+
+const FAST = { stats: false, readAhead: true };
+
 export const CONTENDERS = {
-  "walk().toArray()": () => async (root) => (await walk(root).toArray()).length,
-  'order: "any"': () => async (root) => (await walk(root, { order: "any" }).toArray()).length,
-  "for await walk()": () => (root) => count(walk(root)),
-  "stats: true": () => (root) => count(walk(root, { stats: true })),
-  "stream: true": () => (root) => count(walk(root, { stream: true })),
-  "walkSync": () => (root) => walkSync(root).toArray().length,
-  "DirWalker": () => events(),
-  "DirWalker, fast": () => events({ stats: false, readAhead: true }),
+  "for await walk()": iterating(),
+  "walk().toArray()": collecting(),
+  'order: "any"': collecting({ order: "any" }),
+  "stats: true": iterating({ stats: true }),
+  "stream: true": iterating({ stream: true }),
+  "followSymlinks: true": iterating({ followSymlinks: true }),
+  "walkSync": async () => {
+    const { walkSync } = await ours();
+    return (root) => walkSync(root).toArray().length;
+  },
+  "DirWalker": listening(),
+  "DirWalker, fast": listening(FAST),
+  "DirWalker, fast, concurrency": listening({ ...FAST, concurrency: 32 }),
   "compat/std-walk": async () => {
     const { walk } = await import("../src/compat/std_walk.ts");
     return (root) => count(walk(root));
   },
 
-  "fdir": () => fdir(false),
-  "fdir sync": () => fdir(true),
+  "fdir": fdir(false),
+  "fdir sync": fdir(true),
   "@nodelib/fs.walk": async () => {
     const { walk } = await import("@nodelib/fs.walk");
     return (root) =>
@@ -84,18 +113,20 @@ export const CONTENDERS = {
         walk(root, (error, entries) => error ? reject(error) : resolve(entries.length + 1))
       );
   },
-  "tinyglobby": async () => {
-    const { glob } = await import("tinyglobby");
-    return async (cwd) =>
-      (await glob("**", { cwd, dot: true, onlyFiles: false, followSymbolicLinks: false })).length +
-      1;
+  "Bun.Glob": async () => {
+    const glob = new (await load("bun")).Glob("**");
+    return (cwd) => [...glob.scanSync({ cwd, dot: true, onlyFiles: false })].length + 1;
   },
-  "readdir recursive": () => async (root) => (await promises.readdir(root, RECURSIVE)).length + 1,
-  "readdirSync recursive": () => (root) => readdirSync(root, RECURSIVE).length + 1,
-  "Bun.Glob": () => bunGlob(false),
-  "Bun.Glob sync": () => bunGlob(true),
-  "readdirp": () => readdirp(false),
-  "readdirp alwaysStat": () => readdirp(true),
+  "lstatSync loop": async () => {
+    const { lstatSync, readdirSync } = await import("node:fs");
+    const visit = (path: string): number =>
+      lstatSync(path).isDirectory()
+        ? readdirSync(path).reduce((total, name) => total + visit(`${path}/${name}`), 1)
+        : 1;
+    return visit;
+  },
+  "readdirp": readdirp(false),
+  "readdirp alwaysStat": readdirp(true),
   "klaw": async () => {
     const { default: klaw } = await load("klaw");
     return (root) => count(klaw(root, { preserveSymlinks: true }));
@@ -105,27 +136,18 @@ export const CONTENDERS = {
     return (root) => count(walk(root));
   },
 
-  "gitignore()": async () => {
-    const { gitignore } = await import("../src/filters/mod.ts");
-    return async (root) =>
-      (await walk(root, { exclude: gitignore(), include: FILES }).toArray()).length;
-  },
+  "globFiles": globbing(GLOB, {}),
+  "tinyglobby": tinyglobby({}),
+  "globFiles, no links": globbing(GLOB, UNFOLLOWED),
+  "tinyglobby, no links": tinyglobby(UNFOLLOWED),
+  "globFiles gitignore": globbing("**", { ...UNFOLLOWED, gitignore: true }),
   "globby gitignore": async () => {
     const { globby } = await import("globby");
-    const options = { gitignore: true, dot: true, followSymbolicLinks: false, ignore: [".git"] };
-    return async (cwd) => (await globby("**", { ...options, cwd })).length;
+    return async (cwd) => (await globby("**", { ...UNFOLLOWED, gitignore: true, cwd })).length;
   },
-  "glob()": async () => {
-    const { glob } = await import("../src/filters/mod.ts");
-    return async (root) =>
-      (await walk(root, { include: glob(GLOB) }).toArray()).filter(FILES).length;
-  },
-  "tinyglobby glob": async () => {
-    const { glob } = await import("tinyglobby");
-    return async (cwd) =>
-      (await glob(GLOB, { cwd, dot: true, expandDirectories: false, followSymbolicLinks: false }))
-        .length;
-  },
+  "trivial exclude": iterating({ exclude: ({ name }) => name === ".git" }),
+  "240 rules": ignoring("rules-240"),
+  "10,000 rules": ignoring("rules-10000"),
 } satisfies Record<string, Loader>;
 
 export type Name = keyof typeof CONTENDERS;

@@ -3,46 +3,63 @@
 import { spawnSync } from "node:child_process";
 import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { basename } from "node:path";
 import { median } from "./median.ts";
 import { Table } from "./report.ts";
 import type { Runtime } from "./runtimes.ts";
+import { titleOf } from "./speed.ts";
 
 const ROUNDS = 9;
 
 export function native(root: string, runtimes: Runtime[]): Table[] {
   const installed = (tool: string): boolean => spawnSync(tool, ["--version"]).status === 0;
-  const commands = new Map<string, string[]>();
-  for (const runtime of runtimes) {
-    commands.set(runtime.label, [...runtime.command("src/cli/main.ts", ["--allow-read"]), root]);
-  }
+  const cli = (runtime: Runtime): string[] => [...runtime.command("src/cli/bin.ts"), root];
   const fd = ["fd", "fdfind"].find(installed);
-  if (fd) commands.set("fd -uu", [fd, "-uu", ".", root]);
-  for (const tool of ["bfs", "find"].filter(installed)) commands.set(tool, [tool, root]);
+  const listers = new Map(runtimes.map((runtime) => [runtime.label, cli(runtime)]));
+  if (fd) listers.set("fd -uu", [fd, "-uu", ".", root]);
+  listers.set("find", ["find", root]);
+  // fd leaves out the root.
+  const listing = race(
+    listers,
+    ROUNDS,
+    (text, [program]) => text.split("\n").length + +(program === fd),
+  );
+  const adders = new Map(
+    runtimes.map((runtime) => [runtime.label, [...cli(runtime), "--summary"]]),
+  );
+  adders.set("du", ["du", "-s", "-B1", root]);
+  const adding = race(adders, 3, (text) => Number(/(?:^|disk usage +)(\d+)/.exec(text)![1]));
 
+  const table = new Table(`${titleOf(root)}, as a whole process`);
+  for (const { label } of runtimes) {
+    table.set("listing: ms", label, listing(label));
+    for (const peer of fd ? ["fd -uu", "find"] : ["find"]) {
+      table.set(`listing ÷ \`${peer}\``, label, listing(label) / listing(peer));
+    }
+    table.set("`--summary` ÷ `du -s`", label, adding(label) / adding("du"));
+  }
+  return [table];
+}
+
+/** Gives each command's median time. Throws unless `answerOf` finds the same in all their outputs. */
+function race(
+  commands: Map<string, string[]>,
+  rounds: number,
+  answerOf: (output: string, command: string[]) => number,
+): (name: string) => number {
   const scratch = mkdtempSync(`${tmpdir()}/dir-walker-`);
   const times = new Map([...commands.keys()].map((name) => [name, [] as number[]]));
-  const counts = new Set<number>();
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [name, [program, ...args]] of commands) {
+  const answers = new Set<number>();
+  for (let round = 0; round < rounds; round++) {
+    for (const [name, command] of commands) {
       const out = openSync(`${scratch}/out`, "w");
       const began = performance.now();
-      spawnSync(program, args, { stdio: ["ignore", out, "inherit"] });
+      spawnSync(command[0], command.slice(1), { stdio: ["ignore", out, "inherit"] });
       times.get(name)!.push(performance.now() - began);
       closeSync(out);
-      // fd leaves out the root.
-      counts.add(readFileSync(`${scratch}/out`, "latin1").split("\n").length + +(program === fd));
+      answers.add(answerOf(readFileSync(`${scratch}/out`, "latin1"), command));
     }
   }
   rmSync(scratch, { recursive: true });
-  if (counts.size > 1) throw new Error(`The programs' counts differ: ${[...counts]}`);
-
-  const ms = (name: string): number => median(times.get(name)!);
-  const whole = new Table(`${basename(root)}, as a whole process`);
-  for (const name of commands.keys()) whole.set("ms", name, ms(name));
-  const ratios = new Table("the command line");
-  const best = runtimes.map(({ label }) => label).sort((a, b) => ms(a) - ms(b))[0];
-  if (fd) ratios.set("÷ `fd -uu`", best, ms(best) / ms("fd -uu"), ["≤", 1.5]);
-  if (times.has("find")) ratios.set("÷ `find`", best, ms(best) / ms("find"), ["<", 1]);
-  return [whole, ratios];
+  if (answers.size > 1) throw new Error(`The programs' answers differ: ${[...answers]}`);
+  return (name) => median(times.get(name)!);
 }

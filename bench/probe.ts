@@ -71,7 +71,7 @@ const PROBES: Record<string, () => Promise<Record<string, number>>> = {
 
   async scale() {
     let count = 0;
-    const run = CONTENDERS["for await walk()"]();
+    const run = await CONTENDERS["for await walk()"]();
     // A cold compiler would slow the small tree most, and so flatter the ratio.
     for (let warmed = 0; warmed < 500_000;) warmed += count = await run(root);
     const ms = await timed(() => run(root));
@@ -109,6 +109,16 @@ const PROBES: Record<string, () => Promise<Record<string, number>>> = {
     await sleep(2);
     clearInterval(timer);
     return { ms };
+  },
+
+  async waiting() {
+    const withLimit = (concurrency: number): Promise<number> =>
+      timed(() => {
+        const walker = new DirWalker(root, { concurrency });
+        walker.addEventListener("file", () => sleep(5));
+        return walker.done;
+      });
+    return { one: await withLimit(1), many: await withLimit(32) };
   },
 
   async latency() {

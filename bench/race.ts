@@ -1,19 +1,25 @@
-/** `race.ts ROOT ROUNDS NAME...`: times contenders in turn, in one process, and prints JSON. */
+/**
+ * `race.ts ROOT ROUNDS NAME...`: times contenders in turn, in one process, and prints JSON. With 0
+ * rounds it times one walk together with the loading of its code, and with -1 the loading alone.
+ */
 
-import process from "node:process";
 import { CONTENDERS, type Name, type Run } from "./contenders.ts";
 import { median } from "./median.ts";
 
 export type RaceResult = Record<Name, { ms: number; count: number }>;
 
-const [root, rounds, ...names] = process.argv.slice(2);
+const [root, given, ...names] = process.argv.slice(2);
+const rounds = Number(given);
 const lanes: { name: string; run: Run; times: number[]; count: number }[] = [];
 for (const name of names) {
-  lanes.push({ name, run: await CONTENDERS[name as Name](), times: [], count: 0 });
+  const began = performance.now();
+  const run = await CONTENDERS[name as Name]();
+  const count = rounds === 0 ? await run(root) : 0;
+  lanes.push({ name, run, times: rounds > 0 ? [] : [performance.now() - began], count });
 }
 
 // The order changes each round, so nobody always pays for the same neighbour's garbage.
-for (let round = 0; round < Number(rounds); round++) {
+for (let round = 0; round < rounds; round++) {
   for (let i = 0; i < lanes.length; i++) {
     const lane = lanes[(round % 2 === 0 ? round + i : round + lanes.length - i) % lanes.length];
     const began = performance.now();

@@ -1,0 +1,38 @@
+/** Globs and ignore rules. */
+
+import { ROOT } from "../scripts/tools.js";
+import type { Name } from "./contenders.ts";
+import { ignoreFixture } from "./fixtures.ts";
+import { Table } from "./report.ts";
+import type { Runtime, Times } from "./runtimes.ts";
+import { titleOf } from "./speed.ts";
+
+export function patterns(large: string, small: string, runtimes: Runtime[]): Table[] {
+  const table = new Table("share of the peer's time");
+  const [onLarge, onSmall] = [titleOf(large), titleOf(small)];
+  const project = ignoreFixture(small);
+  for (const runtime of runtimes) {
+    const row = (words: string, names: Name[], race: (names: Name[]) => Times): void => {
+      const ms = race(names);
+      table.set(words, runtime.label, ms(names[0]) / ms(names[1]));
+    };
+    const on = (root: string, rounds: number) => (names: Name[]) =>
+      runtime.race(root, rounds, names);
+    const versus = "`globFiles` ÷ tinyglobby";
+    const peers: Name[] = ["globFiles", "tinyglobby"];
+    row(`${versus}, ${onLarge}`, ["globFiles, no links", "tinyglobby, no links"], on(large, 7));
+    row(`${versus}, ${onSmall}, fresh`, peers, (names) => runtime.fresh(small, 15, names));
+    row(`${versus}, ${onSmall}, repeated`, peers, on(small, 31));
+    row("`globFiles` ÷ globby, with `gitignore`, on this checkout", [
+      "globFiles gitignore",
+      "globby gitignore",
+    ], on(ROOT, 31));
+    row(
+      "240 ignore rules ÷ a trivial `exclude`",
+      ["240 rules", "trivial exclude"],
+      on(project, 21),
+    );
+    row("10,000 ignore rules ÷ 240", ["10,000 rules", "240 rules"], on(project, 21));
+  }
+  return [table];
+}
