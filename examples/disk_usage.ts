@@ -1,4 +1,4 @@
-// Prints the bytes below each directory, as `du` does. Usage: disk_usage.ts DIR
+// Prints the sum of the files' sizes below each directory. Usage: disk_usage.ts DIR
 import process from "node:process";
 import { DirWalker } from "@x/dir-walker";
 

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { command, lines, run, source, test } from "../support/runtime.ts";
 import { runAsUser } from "../support/scripts.ts";
 import { snippets } from "../support/snippets.ts";
-import { wide, withTree } from "../support/trees.ts";
+import { link, sh, wide, withTree } from "../support/trees.ts";
 
 const TREE = { t: { a: { b: { c: "123" }, d: "1" }, e: "12" } };
 
@@ -22,6 +22,23 @@ test("the examples in the README, the docs and the doc comments run", () =>
       const { status, stderr } = await runAsUser(code, cwd);
       assert.deepEqual([status, stderr], [0, ""], `${file}:\n${code}\n${stderr}`);
     }
+  }));
+
+const recipe = (word) =>
+  snippets().find(({ file, code }) => file === "docs/recipes.md" && code.includes(word)).code;
+
+test("the manual's disk usage is du's, and its copy is exact", () =>
+  withTree({ src: { ...TREE, big: "x".repeat(9000), to: link("t") } }, async (cwd) => {
+    sh("ln src/big src/again; truncate -s 1000000 src/t/sparse", cwd);
+    const { stdout } = await runAsUser(recipe("blocks"), cwd);
+    assert.deepEqual(lines(stdout).sort(), lines(sh("du -B1 src", cwd)).sort());
+    assert.equal((await runAsUser(recipe("copyFile"), cwd)).stderr, "");
+    assert.equal(sh("diff -r --no-dereference src backup && echo same", cwd), "same\n");
+  }));
+
+test("the manual's search for repositories does not enter them", () =>
+  withTree({ a: { ".git": {}, inner: { ".git": {} } }, b: { c: { ".git": "" } } }, async (cwd) => {
+    assert.deepEqual(lines((await runAsUser(recipe(".git"), cwd)).stdout).sort(), ["a", "b/c"]);
   }));
 
 test("recipe: disk usage", () =>

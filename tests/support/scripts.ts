@@ -12,7 +12,10 @@ export async function runAsUser(code, cwd) {
     const file = `${scratch}/main.${RUNTIME === "node" ? "js" : "ts"}`;
     const strip = RUNTIME === "node" && (await import("esbuild")).transformSync;
     writeFileSync(file, strip ? strip(code, { loader: "ts" }).code : code);
-    return await run([...command(["--allow-read", `--config=${ROOT}deno.json`]), file], { cwd });
+    return await run([
+      ...command(["--allow-read", "--allow-write", `--config=${ROOT}deno.json`]),
+      file,
+    ], { cwd });
   } finally {
     rmSync(scratch, { recursive: true });
   }
