@@ -15,7 +15,7 @@ export interface Scope {
   readonly predicate?: boolean;
   /** Nothing here or below can match. As `include`, the rule then prunes. */
   readonly barren?: boolean;
-  /** It may be barren further down. */
+  /** It may be barren further down, other than behind a name with a leading dot. */
   readonly narrows?: boolean;
   /** `load` is called for the root, and for a directory that may hold one of these names. */
   readonly triggers?: readonly string[];

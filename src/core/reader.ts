@@ -9,7 +9,7 @@ export interface Target {
   readonly huge: boolean | undefined;
   /** It was handed back before, and is now owed a listing or a failure. */
   readonly careful: boolean;
-  /** How many levels of its subdirectories may be listed with it. */
+  /** How many levels of its subdirectories may be listed with it, but for those with a leading dot. */
   readonly levels: number;
 }
 

@@ -45,7 +45,7 @@ export class GlobScope implements Scope {
     this.barren = !frontier.leadsTo((goal) => !goal.negated) ||
       frontier.globstars.some(({ goal, next }) => goal.negated && goal.takesAll && !next!.next);
     this.narrows = frontier.leadsTo(({ negated, takesAll }) => negated && takesAll) ||
-      !frontier.globstars.some(({ goal, test }) => !goal.negated && test === anyName);
+      !frontier.globstars.some(({ goal }) => !goal.negated);
   }
 
   matches(name: string, type: EntryType): boolean {

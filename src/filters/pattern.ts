@@ -80,6 +80,10 @@ function isGroup(token: string): boolean {
   return token.length === 2 && token[1] === "(" && token[0] !== "\\";
 }
 
+function isPlain(tokens: readonly string[]): boolean {
+  return !tokens.some((token) => /^([*?]|\[.)/s.test(token) || isGroup(token));
+}
+
 /** The tokens of each segment. */
 function split(path: string, pattern: string, { extglob }: Syntax): string[][] {
   const segments: string[][] = [[]];
@@ -107,9 +111,14 @@ function partOf(tokens: string[], pattern: string, syntax: Syntax): Part {
   const { dot, nocase, extglob } = syntax;
   const text = tokens.join("");
   if (text === "*" || text === "**") return starPart(text === "**" && syntax.globstar, dot);
-  const plain = !tokens.some((token) => /^([*?]|\[.)/s.test(token) || isGroup(token));
+  const plain = isPlain(tokens);
   const name = text.replace(/\\([^])/g, "$1");
   if (plain && (!nocase || name.toLowerCase() === name.toUpperCase())) return plainPart(name);
+
+  if (!nocase && tokens[0] === "*" && isPlain(tokens.slice(1))) {
+    const ending = name.slice(1);
+    return { globstar: false, test: (name) => name.endsWith(ending) && (dot || isVisible(name)) };
+  }
 
   const dotted = dot || namesDot(tokens, 0);
   const matcher = new Matcher(tokens.map(withoutEmptyRanges).join(""), {

@@ -14,7 +14,7 @@ import {
 import type { Entry } from "../entry.ts";
 import { Frontier, type Segment } from "../filters/frontier.ts";
 import { chainsOf, GlobScope, type Goal } from "../filters/glob_scope.ts";
-import { gitignore } from "../filters/mod.ts";
+import { gitignore } from "../filters/gitignore.ts";
 import { parsePattern, refusal, splitNegation, starPart } from "../filters/pattern.ts";
 import type { FsAdapter } from "../fs_adapter.ts";
 import type { WalkOptions } from "../options.ts";
@@ -77,6 +77,8 @@ export class Search {
   readonly #found: string[] = [];
   /** Links are followed by default, unless the adapter has no way to tell a loop. */
   #follows = true;
+  /** Whether a result has shown that `cwd` is there. */
+  #foundInside = false;
 
   /** Throws if an option is wrong. */
   constructor(patterns: string | readonly string[], given: unknown) {
@@ -105,7 +107,9 @@ export class Search {
     signal?.throwIfAborted();
 
     // A sandbox may allow the bases alone.
-    if (this.#fs.canRead?.(places.pathOf(places.cwd)) ?? true) yield this.#cwdLeg(places);
+    let checks = this.#fs.canRead?.(places.pathOf(places.cwd)) ?? true;
+    // Only a stat shows whether such an adapter can tell a loop.
+    if (checks && !this.#fs.realPath) checks = (yield this.#cwdLeg(places), false);
     for (let stop; (stop = stops.pop()) !== undefined;) {
       const { place, include, exclude, matched } = stop;
       if (matched && this.#wantsDirs) yield* this.#leg(place, undefined, places);
@@ -123,6 +127,7 @@ export class Search {
         });
       }
     }
+    if (checks && !this.#foundInside) yield this.#cwdLeg(places);
   }
 
   result(): string[] {
@@ -224,6 +229,7 @@ export class Search {
       },
     };
     const take = (entries: readonly Entry[]): void => {
+      this.#foundInside ||= entries.length > 0 && places.cwd.every((name, at) => place[at] === name);
       for (const { relativePath, type } of entries) {
         const path = pathOf(relativePath);
         this.#found.push(type === "file" ? path : (path || ".").replace(/\/?$/, "/"));

@@ -8,7 +8,9 @@ const FILES = readdirSync(`${ROOT}src`, { recursive: true }).filter((path) => pa
 /** What each module imports, types included. */
 const IMPORTS = new Map(["mod.ts", ...FILES.map((path) => `src/${path}`)].map((file) => {
   const code = readFileSync(ROOT + file, "utf8").replace(/\/\*[^]*?\*\//g, "");
-  const targets = [...code.matchAll(/(?:from |import\()"([^"]+)"/g)].map(([, target]) => target);
+  const targets = [...code.matchAll(/(?:from |(?<!typeof )import\()"([^"]+)"/g)].map(([, target]) =>
+    target
+  );
   return [file, targets.map((to) => to[0] === "." ? posix.join(posix.dirname(file), to) : to)];
 }));
 

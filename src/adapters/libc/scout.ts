@@ -70,7 +70,8 @@ export function libcScout(
     descend(pathLength: number, first: number, levels: number, stats: boolean): void {
       for (let i = first, last = tally[3]; i < last && left > 0; i++) {
         const letter = tally[i];
-        if (out[letter] !== 69) continue; // Its stat says that it is no directory.
+        // Its stat may say that it is no directory.
+        if (out[letter] !== 69 || out[letter + 1] === 46) continue;
         let inner = pathLength;
         path[inner++] = 47;
         for (let at = letter + 1; out[at] !== 47;) path[inner++] = out[at++];
