@@ -40,7 +40,8 @@ const RULES = [
 
 /**
  * Four copies of the names in `model`, as empty files. The ignore files `rules-240` and
- * `rules-10000` match none of them, so that a walk does the same work whatever its rules.
+ * `rules-10000` match none of them, so that a walk does the same work whatever its rules. One
+ * copy has a short `.gitignore` that does match.
  */
 export function ignoreFixture(model: string): string {
   const path = `${tmpdir()}/dir-walker-bench/project`;
@@ -56,6 +57,7 @@ export function ignoreFixture(model: string): string {
     Array.from({ length: count }, (_, i) => kinds[i % kinds.length].replace("%", `${i}`)).join(
       "\n",
     );
+  writeFileSync(`${path}/a/.gitignore`, "dist/\n*.map\n*.log\n.cache/\ncoverage\n");
   writeFileSync(`${path}/rules-240`, rules(240, RULES));
   writeFileSync(`${path}/rules-10000`, rules(10_000, ["*.ext%", "name%*"]));
   return path;

@@ -75,8 +75,10 @@ export function manners(root: string, small: string, runtimes: Runtime[]): Table
       label,
       ms("DirWalker, fast, concurrency") / ms("DirWalker, fast"),
     );
-    const waiting = probe(runtime, 1, "waiting", fixture(10, 100));
-    table.set("5 ms a file: gain of `concurrency: 32` over 1", label, waiting.one / waiting.many);
+    for (const [words, tree] of [["1,000 files", [1000]], ["10 × 100 files", [10, 100]]] as const) {
+      const { one, many } = probe(runtime, 1, "waiting", fixture(...tree));
+      table.set(`5 ms for each of ${words}: gain of \`concurrency: 32\` over 1`, label, one / many);
+    }
     const latency = probe(runtime, 1, "latency", ".");
     table.set("5 ms a call: gain of read-ahead", label, latency.without / latency.with);
     for (const name of ["for await walk()", "stats: true", "DirWalker"]) {

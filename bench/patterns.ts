@@ -28,6 +28,11 @@ export function patterns(large: string, small: string, runtimes: Runtime[]): Tab
       "globby gitignore",
     ], on(ROOT, 31));
     row(
+      "the same, on four copies of the small tree",
+      ["globFiles gitignore", "globby gitignore"],
+      on(project, 5),
+    );
+    row(
       "240 ignore rules ÷ a trivial `exclude`",
       ["240 rules", "trivial exclude"],
       on(project, 21),

@@ -4,7 +4,7 @@ import type { Work } from "../core/call.ts";
 import { PosixError, show } from "../core/errors.ts";
 import type { Visit } from "../core/filters.ts";
 import { bytesToPath } from "../text/names.ts";
-import { IgnoreRules } from "./ignore_file.ts";
+import { checkedText, IgnoreRules } from "./ignore_file.ts";
 import { isAbsolute, readSmallFile, realPathOf, type Repository } from "./repository.ts";
 
 /** As in git. */
@@ -50,7 +50,9 @@ export function userFiles(): UserFiles {
   const usual = [xdg && `${xdg}/git/config`, home() && `${home()}/.gitconfig`];
   const noSystem = /^(?!0$|false$|no$|off$)./i.test(variable("GIT_CONFIG_NOSYSTEM") ?? "");
   return {
-    configs: (named === undefined ? usual : [named]).filter((path) => path) as string[],
+    configs: (named === undefined ? usual : [named]).filter((path) =>
+      path && path !== "/dev/null"
+    ) as string[],
     ignore: xdg && `${xdg}/git/ignore`,
     system: noSystem ? undefined : variable("GIT_CONFIG_SYSTEM") ?? "/etc/gitconfig",
   };
@@ -70,8 +72,9 @@ export function* readSettings(
     if (!visit.canRead(path) && (user === undefined || path === user.system)) return;
     try {
       const bytes = yield* readSmallFile(path, true);
+      if (bytes === undefined || checkedText(bytes) === "") return;
       const prefix = path.replace(/[^\\/]*$/, "");
-      for (const [key, value] of bytes ? parseConfig(bytesToPath(bytes)) : []) {
+      for (const [key, value] of parseConfig(bytesToPath(bytes))) {
         if (key === "core.ignorecase") settings.ignoreCase = isTrue(key, value);
         else if (key === "extensions.worktreeconfig") perWorktree = isTrue(key, value);
         else if (key === "core.excludesfile") {
@@ -80,7 +83,7 @@ export function* readSettings(
         const include = /^include(?:if\.(.+))?\.path$/s.exec(key);
         if (!include || !value) continue;
         if (include[1] && !(yield* holds(include[1], prefix, visit, repository))) continue;
-        if (depth === MAX_INCLUDE_DEPTH) throw new PosixError("ELOOP", "its includes go round");
+        if (depth === MAX_INCLUDE_DEPTH) throw new PosixError("EINVAL", "its includes go round");
         const included = located(value, prefix);
         if (included !== undefined) yield* read(included, depth + 1);
       }

@@ -105,15 +105,24 @@ export class IgnoreRules {
   }
 }
 
-/** The lines that are not comments. */
-function linesOf(bytes: Uint8Array): string[] {
-  const misread = (what: string): Error => new PosixError("EILSEQ", `${what}; save it as UTF-8`);
+function misread(what: string): Error {
+  return new PosixError("EILSEQ", `${what}; save it as UTF-8`);
+}
+
+/** One of git's text files as a byte string. Throws, with the cause, if git would misread it. */
+export function checkedText(bytes: Uint8Array): string {
   const text = latin1(bytes).replace(/^\xef\xbb\xbf/, "");
   if (/^(\xff\xfe|\xfe\xff)/.test(text)) throw misread("it is encoded as UTF-16 or UTF-32");
   if (text.includes("\0")) throw misread("it holds NUL bytes, as UTF-16 does");
   if (!text.includes("\n") && /\r[^\r\]]/.test(text)) {
     throw new PosixError("EILSEQ", "its lines end in CR alone; save it with LF or CRLF");
   }
+  return text;
+}
+
+/** The lines that are not comments. */
+function linesOf(bytes: Uint8Array): string[] {
+  const text = checkedText(bytes);
   const strict = new (codecs().TextDecoder)("utf-8", { fatal: true });
   return text.split("\n").flatMap((line, index) => {
     if (line.startsWith("#")) return [];

@@ -229,7 +229,8 @@ export class Search {
       },
     };
     const take = (entries: readonly Entry[]): void => {
-      this.#foundInside ||= entries.length > 0 && places.cwd.every((name, at) => place[at] === name);
+      this.#foundInside ||= entries.length > 0 &&
+        places.cwd.every((name, at) => place[at] === name);
       for (const { relativePath, type } of entries) {
         const path = pathOf(relativePath);
         this.#found.push(type === "file" ? path : (path || ".").replace(/\/?$/, "/"));

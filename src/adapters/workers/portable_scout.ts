@@ -64,7 +64,9 @@ export function portableScout(
           if (letter !== entries[i].charCodeAt(0)) entries[i] = String.fromCharCode(letter) + name;
           small = rows.values[at + 1] < hugeBytes;
         }
-        if (levels > 0 && small && entries[i].charCodeAt(0) === 69 && entries[i][1] !== ".") subdirs.push(i);
+        if (levels > 0 && small && entries[i].charCodeAt(0) === 69 && entries[i][1] !== ".") {
+          subdirs.push(i);
+        }
       }
       entries.push("/");
       listings.push(entries);
