@@ -68,7 +68,8 @@ async function run(name) {
   }
 
   const began = performance.now();
-  const env = { ...process.env, NO_COLOR: "1" };
+  // Without its cache, Node strips the types of every module again in each process that a test starts.
+  const env = { ...process.env, NO_COLOR: "1", NODE_COMPILE_CACHE: `${ROOT}.build/cache` };
   const child = spawn(command, [...flags, ...paths], {
     cwd: ROOT,
     env,

@@ -7,8 +7,11 @@ export interface Canceller {
   cancel(event: Event): void;
 }
 
+// Node 18 has no such class, and must get far enough to be told which version it needs.
+const Base = (globalThis.CustomEvent ?? Object) as typeof CustomEvent<Entry>;
+
 /** A `dir` event. Cancelling it is `ignore()` from that moment, so `keepon()` can undo it. */
-export class DirEvent extends CustomEvent<Entry> {
+export class DirEvent extends Base {
   readonly #canceller: Canceller;
 
   static {

@@ -144,9 +144,11 @@ export class Search {
       return parsePattern(pattern, syntax).flatMap((path) => {
         const parts = places.anchor(path, pattern);
         const chains = chainsOf(parts, path.dirOnly || parts.length === 1);
-        // `**` does not match the directory that it starts from.
-        const own = path.parts.every(({ globstar }) => globstar) && !path.absolute;
-        if (own && path.parts.length > 0) chains.shift();
+        // A pattern for the contents of `cwd` does not give `cwd` itself.
+        const stem = parts.slice(0, parts.findLastIndex(({ globstar }) => !globstar) + 1);
+        const isCwd = stem.length === places.cwd.length &&
+          stem.every(({ name }, at) => name === places.cwd[at]);
+        if (isCwd && (expands || stem.length < parts.length)) chains.shift();
         const contents = expands ? chainsOf([...parts, starPart(globstar, dot)], false) : [];
         return [...chains, ...contents.slice(-1)];
       });

@@ -54,6 +54,11 @@ test("patterns give sorted paths, each once, and may be absolute or go up", () =
     assert.deepEqual(await found(["a.md/*", "a.md/x/y", "", "!src"], { cwd }), []);
     assert.deepEqual(await found("SRC/A.TS", { cwd, caseSensitiveMatch: false }), ["src/a.ts"]);
     assert.deepEqual(await found([], { cwd }), []);
+    for (const pattern of [".", "**", `${escapePath(cwd)}/src/**`]) {
+      assert.deepEqual(await found(pattern, { cwd: `${cwd}/src`, onlyDirectories: true }), [
+        "deep/",
+      ]);
+    }
   }));
 
 test("a directory is read once, and only if a wildcard has to look in it", async () => {
