@@ -1,5 +1,5 @@
 import type { Batch } from "../../core/batch.ts";
-import { Failure } from "../../core/call.ts";
+import { type Call, Failure } from "../../core/call.ts";
 import type { Settings } from "../../core/plan.ts";
 import type { Answer, Target } from "../../core/reader.ts";
 import type { Stat } from "../../fs_adapter.ts";
@@ -96,12 +96,18 @@ export class RunReader extends PlainReader {
     if (this.#remote) {
       const scouted = (libc || dir.depth > 0) && this.room !== Infinity && this.#mayScout();
       if (scouted) return this.#send(run, quota, done);
-      done = this.#noting(done);
+      const answer = done;
+      done = (answers) => (this.#note(answers[0]), answer(answers));
     }
     const sized = this.#probes-- > 0 && huge === undefined;
     const probe = libc || dir.depth === 0 ? "proof" : sized ? "size" : undefined;
     if (this.#lister === undefined || settings.stream) super.list(run, quota, done);
     else this.#lister(this.#locate!(dir.path), probe, done);
+  }
+
+  override call(call: Call, done: (outcome: unknown) => void): void {
+    if (call.op !== "pull" || !this.#remote) return super.call(call, done);
+    super.call(call, (outcome) => (this.#note(outcome), done(outcome)));
   }
 
   protected override locate(path: string): string {
@@ -135,15 +141,12 @@ export class RunReader extends PlainReader {
     }
   }
 
-  /** `done`, after telling the pool of the work that the answers bring. */
-  #noting(done: (answers: readonly Answer[]) => void): typeof done {
-    return (answers) => {
-      const { types = [] } = answers[0] as Partial<Batch>;
-      const subdirs = types.filter((type) => type === "dir").length;
-      const { stats, readAhead } = this.settings;
-      this.#runtime.pool.demand(LISTING_COST * subdirs + (stats ? types.length : 0), readAhead);
-      done(answers);
-    };
+  /** Tells the pool of the work that `outcome` brings, if that is names. */
+  #note(outcome: unknown): void {
+    const { types = [] } = Object(outcome) as Partial<Batch>;
+    const subdirs = types.filter((type) => type === "dir").length;
+    const { stats, readAhead } = this.settings;
+    this.#runtime.pool.demand(LISTING_COST * subdirs + (stats ? types.length : 0), readAhead);
   }
 
   /** Rights can be given up at any time, and a worker would not know. */
