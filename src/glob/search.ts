@@ -1,56 +1,18 @@
 /** Turns a search into walks: one from each base, with all the patterns that reach it. */
 
 import { defaultAdapter } from "../adapters/detect.ts";
-import { isGone, isUrl, PosixError, unhandled, walkError } from "../core/errors.ts";
+import { isGone, PosixError, unhandled, walkError } from "../core/errors.ts";
 import { Paths } from "../core/paths.ts";
-import {
-  ADAPTER,
-  BOOLEAN,
-  checkOptions,
-  type Expectation,
-  FUNCTION,
-  SIGNAL,
-} from "../drivers/check_options.ts";
 import type { Entry } from "../entry.ts";
-import { Frontier, type Segment } from "../filters/frontier.ts";
-import { chainsOf, GlobScope, type Goal } from "../filters/glob_scope.ts";
 import { gitignore } from "../filters/gitignore.ts";
-import { parsePattern, refusal, splitNegation, starPart } from "../filters/pattern.ts";
 import type { FsAdapter } from "../fs_adapter.ts";
 import type { WalkOptions } from "../options.ts";
 import type { TreeRule } from "../rule.ts";
 import { WalkError } from "../walk_error.ts";
+import { ACTION, checked } from "./check.ts";
+import { compile, type Scopes } from "./compile.ts";
 import type { GlobFilesOptions } from "./options.ts";
 import { isAbsolute, NEEDS_HOME, type Place, Places } from "./places.ts";
-import { SearchScope } from "./search_scope.ts";
-
-const ACTION = "Cannot search for files";
-
-const OPTIONS: Record<keyof GlobFilesOptions, Expectation> = {
-  cwd: ["a path or a file: URL", (value) => typeof value === "string" || isUrl(value)],
-  ignore: [
-    "a pattern or an array of patterns",
-    (value) => [value].flat().every((one) => typeof one === "string"),
-  ],
-  absolute: BOOLEAN,
-  dot: BOOLEAN,
-  deep: ["a number of 0 or more", (value) => typeof value === "number" && value >= 0],
-  onlyFiles: BOOLEAN,
-  onlyDirectories: BOOLEAN,
-  expandDirectories: BOOLEAN,
-  followSymbolicLinks: BOOLEAN,
-  caseSensitiveMatch: BOOLEAN,
-  braceExpansion: BOOLEAN,
-  extglob: BOOLEAN,
-  globstar: BOOLEAN,
-  signal: SIGNAL,
-  gitignore: [
-    "a boolean or the options of gitignore()",
-    (value) => /^(boolean|object)$/.test(typeof value),
-  ],
-  onError: FUNCTION,
-  fs: ADAPTER,
-};
 
 /** One walk of a search, and where its entries go. */
 export interface Leg {
@@ -60,10 +22,8 @@ export interface Leg {
 }
 
 /** A directory on the way down to the bases. */
-interface Stop {
+interface Stop extends Scopes {
   readonly place: Place;
-  readonly include: SearchScope;
-  readonly exclude: GlobScope;
   /** A pattern matches the directory itself. */
   readonly matched: boolean;
 }
@@ -82,7 +42,7 @@ export class Search {
 
   /** Throws if an option is wrong. */
   constructor(patterns: string | readonly string[], given: unknown) {
-    const options = this.#options = checkOptions<GlobFilesOptions>(ACTION, given, OPTIONS);
+    const options = this.#options = checked(given);
     this.#patterns = [patterns].flat();
     this.#fs = options.fs ?? defaultAdapter();
     this.#cwd = new Paths(options.cwd || ".", this.#fs.separator, ACTION);
@@ -103,7 +63,11 @@ export class Search {
     const places = new Places(this.#cwd, home);
     const { absolute, signal } = this.#options;
     if (absolute && !places.absolute) throw new TypeError(`${ACTION}: absolute ${NEEDS_HOME}`);
-    const stops = [this.#compile(places)];
+    const stops: Stop[] = [{
+      ...compile(this.#patterns, this.#options, places),
+      place: [],
+      matched: false,
+    }];
     signal?.throwIfAborted();
 
     // A sandbox may allow the bases alone.
@@ -132,45 +96,6 @@ export class Search {
 
   result(): string[] {
     return this.#found.sort();
-  }
-
-  /** The patterns as they stand above every top. */
-  #compile(places: Places): Stop {
-    const { dot = false, extglob = true, globstar = true, ignore = [], ...options } = this.#options;
-    const nocase = options.caseSensitiveMatch === false;
-    const syntax = { dot, extglob, globstar, nocase, braces: options.braceExpansion ?? true };
-    const chainsFor = (pattern: string): Segment<Goal>[] => {
-      const expands = (options.expandDirectories ?? true) && !/(?<!\\)\*\/?$/.test(pattern);
-      return parsePattern(pattern, syntax).flatMap((path) => {
-        const parts = places.anchor(path, pattern);
-        const chains = chainsOf(parts, path.dirOnly || parts.length === 1);
-        // A pattern for the contents of `cwd` does not give `cwd` itself.
-        const stem = parts.slice(0, parts.findLastIndex(({ globstar }) => !globstar) + 1);
-        const isCwd = stem.length === places.cwd.length &&
-          stem.every(({ name }, at) => name === places.cwd[at]);
-        if (isCwd && (expands || stem.length < parts.length)) chains.shift();
-        const contents = expands ? chainsOf([...parts, starPart(globstar, dot)], false) : [];
-        return [...chains, ...contents.slice(-1)];
-      });
-    };
-    const wanted: Segment<Goal>[][] = [];
-    const unwanted: Segment<Goal>[][] = [];
-    for (const pattern of this.#patterns.filter((pattern) => pattern !== "")) {
-      const [negated, body] = splitNegation(pattern, extglob);
-      (negated ? unwanted : wanted).push(chainsFor(body));
-    }
-    for (const pattern of [ignore].flat().filter((pattern) => pattern !== "")) {
-      const [negated, body] = splitNegation(pattern, extglob);
-      if (negated) throw refusal(pattern, "ignore cannot bring back what it has left out");
-      unwanted.push(chainsFor(body));
-    }
-    const include = new SearchScope(new Frontier(wanted.flat()));
-    return {
-      place: [],
-      include,
-      exclude: new GlobScope(new Frontier(unwanted.flat())),
-      matched: false,
-    };
   }
 
   /** Whether a walk has to start here, and not further down. */
