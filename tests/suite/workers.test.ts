@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { walk, walkSync } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { BROKEN, READY } from "../../src/adapters/workers/protocol.ts";
-import { sleep, test, until } from "../support/runtime.ts";
+import { inChild } from "../support/child.ts";
+import { RUNTIME, sleep, test, until } from "../support/runtime.ts";
 import { FIFO, link, many, sh, wide, withTree } from "../support/trees.ts";
 import { pathsOf } from "../support/walks.ts";
 import { scouted, threads } from "../support/workers.ts";
@@ -104,3 +105,26 @@ test("an adapter of ours that is patched or inherited from has its own methods c
     }
     assert.deepEqual(opened, [root, `${root}/a`, root, `${root}/a`]);
   }));
+
+test(
+  "with libc, a streamed walk has its directories listed in runs",
+  () =>
+    withTree(wide(), async (root) => {
+      const body = async ({ walk }, root) => {
+        const { postMessage } = Worker.prototype;
+        let runs = 0;
+        Worker.prototype.postMessage = function (request) {
+          if (request.startsWith("list\0libc")) runs++;
+          postMessage.call(this, request);
+        };
+        let entries = 0;
+        for await (const _ of walk(root, { stream: true, readAhead: false })) {
+          // Leaves a worker time to start, however busy the machine is.
+          if (++entries % 100 === 0 && runs === 0) await new Promise((go) => setTimeout(go, 50));
+        }
+        return [entries, runs > 0];
+      };
+      assert.deepEqual(await inChild(body, [root]), [4841, true]);
+    }),
+  RUNTIME === "node" && "Node has no libc",
+);
