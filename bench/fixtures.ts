@@ -32,19 +32,9 @@ function fill(path: string, [count, ...below]: number[]): void {
   }
 }
 
-/** The kinds of rule in an ordinary ignore file, in about their shares. `%` stands for a number. */
-const RULES = [
-  ...["*.ext%", "*.ext%.bak", "*_%.tmp", "*.ext%", "name%", "name%/", ".name%/", "name%*"],
-  ...["name%-*.log", "[Nn]ame%/", "/top%", "dir%/**/*.tmp", "**/cache%", "*.ext%[cod]", "!keep%"],
-];
-
-/**
- * Four copies of the names in `model`, as empty files. The ignore files `rules-240` and
- * `rules-10000` match none of them, so that a walk does the same work whatever its rules. One
- * copy has a short `.gitignore` that does match.
- */
-export function ignoreFixture(model: string): string {
-  const path = `${tmpdir()}/dir-walker-bench/project`;
+/** Four copies of the names in `model`, as empty files, with `files` added. It is made afresh. */
+export function copiesOf(model: string, name: string, files: Record<string, string>): string {
+  const path = `${tmpdir()}/dir-walker-bench/${name}`;
   rmSync(path, { recursive: true, force: true });
   const entries = walkSync(model, { exclude: ({ name }) => name === ".gitignore" }).toArray();
   for (const copy of ["a", "b", "c", "d"]) {
@@ -53,12 +43,6 @@ export function ignoreFixture(model: string): string {
       else closeSync(openSync(`${path}/${copy}/${relativePath}`, "w"));
     }
   }
-  const rules = (count: number, kinds: string[]): string =>
-    Array.from({ length: count }, (_, i) => kinds[i % kinds.length].replace("%", `${i}`)).join(
-      "\n",
-    );
-  writeFileSync(`${path}/a/.gitignore`, "dist/\n*.map\n*.log\n.cache/\ncoverage\n");
-  writeFileSync(`${path}/rules-240`, rules(240, RULES));
-  writeFileSync(`${path}/rules-10000`, rules(10_000, ["*.ext%", "name%*"]));
+  for (const [file, text] of Object.entries(files)) writeFileSync(`${path}/${file}`, text);
   return path;
 }

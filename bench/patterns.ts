@@ -2,15 +2,33 @@
 
 import { ROOT } from "../scripts/tools.js";
 import type { Name } from "./contenders.ts";
-import { ignoreFixture } from "./fixtures.ts";
+import { copiesOf } from "./fixtures.ts";
 import { Table } from "./report.ts";
 import type { Runtime, Times } from "./runtimes.ts";
 import { titleOf } from "./speed.ts";
 
+/** The kinds of rule in an ordinary ignore file, in about their shares. `%` stands for a number. */
+const RULES = [
+  ...["*.ext%", "*.ext%.bak", "*_%.tmp", "*.ext%", "name%", "name%/", ".name%/", "name%*"],
+  ...["name%-*.log", "[Nn]ame%/", "/top%", "dir%/**/*.tmp", "**/cache%", "*.ext%[cod]", "!keep%"],
+];
+
+function rules(count: number, kinds: string[]): string {
+  const rule = (i: number): string => kinds[i % kinds.length].replace("%", `${i}`);
+  return Array.from({ length: count }, (_, i) => rule(i)).join("\n");
+}
+
 export function patterns(large: string, small: string, runtimes: Runtime[]): Table[] {
   const table = new Table("share of the peer's time");
   const [onLarge, onSmall] = [titleOf(large), titleOf(small)];
-  const project = ignoreFixture(small);
+  const project = copiesOf(small, "project", {
+    "a/.gitignore": "dist/\n*.map\n*.log\n.cache/\ncoverage\n",
+  });
+  // These rules match nothing, so a walk does the same work whatever its rules.
+  const ruled = copiesOf(small, "ruled", {
+    "rules-240": rules(240, RULES),
+    "rules-10000": rules(10_000, ["*.ext%", "name%*"]),
+  });
   for (const runtime of runtimes) {
     const row = (words: string, names: Name[], race: (names: Name[]) => Times): void => {
       const ms = race(names);
@@ -35,9 +53,9 @@ export function patterns(large: string, small: string, runtimes: Runtime[]): Tab
     row(
       "240 ignore rules ÷ a trivial `exclude`",
       ["240 rules", "trivial exclude"],
-      on(project, 21),
+      on(ruled, 21),
     );
-    row("10,000 ignore rules ÷ 240", ["10,000 rules", "240 rules"], on(project, 21));
+    row("10,000 ignore rules ÷ 240", ["10,000 rules", "240 rules"], on(ruled, 21));
   }
   return [table];
 }

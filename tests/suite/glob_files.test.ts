@@ -19,7 +19,7 @@ const TREE = {
     node_modules: { p: { "i.ts": "" } },
     src: { "a.test.ts": "", "a.ts": "", deep: { "b.ts": "" } },
   },
-  shared: { "c.json": "" },
+  common: { "c.json": "" },
 };
 
 /** The result, after checking that both forms give it. */
@@ -34,19 +34,19 @@ test("patterns give sorted paths, each once, and may be absolute or go up", () =
     const cwd = `${top}/app`;
     const patterns = [
       "src/**/*.ts",
-      "../shared/*.json",
+      "../common/*.json",
       `${escapePath(cwd)}/src/a.ts`,
       "./a.md",
       "no/*",
     ];
-    const paths = ["../shared/c.json", "a.md", "src/a.ts", "src/deep/b.ts"];
+    const paths = ["../common/c.json", "a.md", "src/a.ts", "src/deep/b.ts"];
     assert.deepEqual(await found(patterns, { cwd, ignore: "**/*.test.ts" }), paths);
     assert.deepEqual(
       await found([...patterns, "!**/*.test.ts"], { cwd: pathToFileURL(cwd) }),
       paths,
     );
     assert.deepEqual(await found("../*/*.{md,json}", { cwd }), paths.slice(0, 2));
-    assert.deepEqual(await found("../*/*.json", { cwd, absolute: true }), [`${top}/shared/c.json`]);
+    assert.deepEqual(await found("../*/*.json", { cwd, absolute: true }), [`${top}/common/c.json`]);
     assert.deepEqual(
       await found(["..", ".", "*/"], { cwd, onlyDirectories: true, expandDirectories: false }),
       ["../", "./", "node_modules/", "src/"],
@@ -67,7 +67,7 @@ test("a directory is read once, and only if a wildcard has to look in it", async
     await globFiles(patterns, { fs, cwd: "app", ...options });
     return fs.opened.sort().join(" ");
   };
-  assert.equal(await opened(["src/deep/*", "../shared/*", "a.md"]), "/app/src/deep /shared");
+  assert.equal(await opened(["src/deep/*", "../common/*", "a.md"]), "/app/src/deep /common");
   assert.equal(await opened(["*.md", "src/deep/*.ts"]), "/app /app/src/deep");
   assert.equal(
     await opened(["src", "src/*.ts", "src/deep/**", "../app/src/*"]),
@@ -178,9 +178,9 @@ test("a large tree gives the same through workers as through plain calls", () =>
 
 test("on Deno it needs permission for the bases alone", () =>
   withTree(TREE, async (top) => {
-    const body = ({ globFiles }) => globFiles(["src/deep/**", "../shared/*"]);
-    const options = { cwd: `${top}/app`, deno: ["--allow-read=src/deep,../shared"] };
-    assert.deepEqual(await inChild(body, [], options), ["../shared/c.json", "src/deep/b.ts"]);
+    const body = ({ globFiles }) => globFiles(["src/deep/**", "../common/*"]);
+    const options = { cwd: `${top}/app`, deno: ["--allow-read=src/deep,../common"] };
+    assert.deepEqual(await inChild(body, [], options), ["../common/c.json", "src/deep/b.ts"]);
   }), only("deno"));
 
 // The docs list where the two differ, and these patterns keep clear of that.
