@@ -93,19 +93,13 @@ test(
 );
 
 /** For each front end: whether `directory` is still open when its first file comes. */
-async function streams({ FRONT_ENDS, fs }, root, directory) {
-  const isOpen = () =>
-    fs.readdirSync("/proc/self/fd").some((fd) => {
-      try {
-        return fs.readlinkSync(`/proc/self/fd/${fd}`) === directory;
-      } catch {
-        return false;
-      }
-    });
+async function streams({ FRONT_ENDS, openPaths }, root, directory) {
   const open = {};
   for (const [name, frontEnd] of Object.entries(FRONT_ENDS)) {
     await frontEnd(root, {}, ({ path, type }) => {
-      if (type === "file" && path.startsWith(directory)) open[name] ??= isOpen();
+      if (type === "file" && path.startsWith(directory)) {
+        open[name] ??= openPaths().includes(directory);
+      }
     });
   }
   return open;
@@ -173,16 +167,9 @@ test("300 walks with gitignore() at once all finish under ulimit -n 256", () =>
 
 test("walks that are dropped half-way are closed once they are collected", () =>
   withTree(huge(), async (root) => {
-    const body = async ({ walk, walkSync, fs, process }, root) => {
+    const body = async ({ walk, walkSync, openPaths, process }, root) => {
       process.on("warning", () => {});
-      const open = () =>
-        fs.readdirSync("/proc/self/fd").filter((fd) => {
-          try {
-            return fs.readlinkSync(`/proc/self/fd/${fd}`) === root;
-          } catch {
-            return false;
-          }
-        }).length;
+      const open = () => openPaths().filter((path) => path === root).length;
       const begin = async (frontEnd) => {
         const entries = frontEnd(root, { stream: true, readAhead: false });
         for (let i = 0; i < 3; i++) await entries.next();

@@ -5,7 +5,8 @@ import { command, ROOT, run, RUNTIME, source } from "./runtime.ts";
 
 /**
  * Calls `body(kit, ...args)` in a new process of this runtime, and gives its result. `kit` holds the
- * main entry, the filters, walks.ts, `fs` and `process`; `body` can use nothing else from outside.
+ * main entry, the filters, walks.ts, `openPaths`, `fs` and `process`; `body` can use nothing
+ * else from outside.
  */
 export async function inChild(body, args = [], options = {}) {
   const { deno = ["-A"], flags = [], wrap = (argv) => argv, ...rest } = options;
@@ -19,9 +20,10 @@ export async function inChild(body, args = [], options = {}) {
     import * as globs from ${from("src/glob/mod.ts")};
     import * as walks from ${from("tests/support/walks.ts")};
     import { defaultAdapter } from ${from("src/adapters/detect.ts")};
+    import { openPaths } from ${from("tests/support/descriptors.ts")};
     import fs from "node:fs";
     import process from "node:process";
-    const kit = { ...main, ...filters, ...globs, ...walks, defaultAdapter, fs, process };
+    const kit = { ...main, ...filters, ...globs, ...walks, defaultAdapter, openPaths, fs, process };
     console.log(JSON.stringify(await (${body})(kit, ...${JSON.stringify(args)})));`,
     { mode: 0o644 },
   );

@@ -1,7 +1,7 @@
 // Walks `root` with `options`, stops in the way named, and prints what it saw and what is left open.
-import { readdirSync, readlinkSync } from "node:fs";
 import process from "node:process";
 import { DirWalker, walk, walkSync } from "../../../mod.ts";
+import { openPaths } from "../descriptors.ts";
 
 const [root, json, how = "finish"] = process.argv.slice(2);
 const options = JSON.parse(json);
@@ -40,11 +40,5 @@ try {
 } catch (error) {
   if (error !== "stop") throw error;
 }
-const open = readdirSync("/proc/self/fd").filter((fd) => {
-  try {
-    return readlinkSync(`/proc/self/fd/${fd}`).startsWith(root);
-  } catch {
-    return false;
-  }
-});
+const open = openPaths().filter((path) => path.startsWith(root));
 console.log(JSON.stringify({ count, open: open.length }));
