@@ -41,7 +41,10 @@ export interface DirWalkerOptions<Stats extends boolean = boolean> {
 /** The options of `walk` and `walkSync`. */
 export interface WalkOptions<Stats extends boolean = boolean>
   extends Omit<DirWalkerOptions<Stats>, "concurrency"> {
-  /** A directory comes before (`"pre"`, the default) or after its contents; `"any"` is fastest. */
+  /**
+   * A directory comes before (`"pre"`, the default) or after its contents. With `"any"` it comes
+   * before them, and a slow one holds up no other.
+   */
   order?: "pre" | "post" | "any";
   /** Receives each error, and the walk goes on. Without it the first error is thrown. */
   onError?: (error: WalkError) => void;
