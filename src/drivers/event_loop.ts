@@ -40,7 +40,7 @@ function isFake(timer: (callback: () => void) => unknown): boolean {
 }
 
 /** How long a clean-up waits for an adapter call that may never return. */
-export const GRACE_MS = 100;
+const GRACE_MS = 100;
 
 /** Waits until `promise` settles, but no longer than {@linkcode GRACE_MS}. Leaves no timer. */
 export function briefly(promise: unknown): Promise<void> {

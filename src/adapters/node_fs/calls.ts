@@ -14,11 +14,11 @@ import {
   nativePath,
   relist,
   textOf,
+  TYPED,
 } from "./values.ts";
 
 type Fs = typeof import("node:fs");
 
-const TYPED = { withFileTypes: true } as const;
 const BYTES = { encoding: "buffer" } as const;
 
 /** Whether `error` says that a directory could not be opened, so that it has given no name. */

@@ -6,11 +6,10 @@ import type { Answer } from "../../core/reader.ts";
 import type { EntryType } from "../../fs_adapter.ts";
 import { NameBatch } from "../readers/listing.ts";
 import type { Lister } from "../readers/run_reader.ts";
-import { listedType, nativePath } from "./values.ts";
+import { listedType, nativePath, TYPED } from "./values.ts";
 
 type Fs = typeof import("node:fs");
 
-const TYPED = { withFileTypes: true } as const;
 const CAREFUL: readonly Answer[] = ["careful"];
 
 /** Where a directory's size grows with its names, by `statfs` type: ext4, XFS, Btrfs and tmpfs. */

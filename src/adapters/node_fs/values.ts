@@ -7,6 +7,9 @@ import { pathToBytes } from "../../path_to_bytes.ts";
 
 export const WINDOWS: boolean = globalThis.process?.platform === "win32";
 
+/** The options of a `readdir` that gives types. */
+export const TYPED = { withFileTypes: true } as const;
+
 /** A path as `node:fs` must be given it: bytes, if it is not UTF-8. */
 export function nativePath(path: string): string | Buffer {
   return hasStrayBytes(path) ? Buffer.from(pathToBytes(path)) : path;
