@@ -1,46 +1,74 @@
 import type { EntryType, Stat } from "../fs_adapter.ts";
 
-/** Names from one directory, left in the form in which they arrived. */
-export interface Batch {
-  readonly types: readonly EntryType[];
-  /** Whether {@linkcode stat} has each entry's own stat, unless its type is `"unknown"`. */
-  readonly statted: boolean;
-  /** What the reader found in those subdirectories that it went on into. */
-  readonly below: readonly Found[] | undefined;
-  /** For an `"unknown"` entry: why the adapter's answer cannot be used at all, if it cannot. */
-  readonly flaws?: readonly (Error | undefined)[];
-  /** These are names to look for, and the directory may hold others. */
-  readonly guessed?: boolean;
-  name(index: number): string;
-  stat?(index: number): Stat;
-}
+/** What holding a directory costs apart from its entries, counted in entries. */
+export const OVERHEAD = 4;
 
-/** A subdirectory's whole listing, or that it is too large for that. */
-export type Found = Batch | "huge" | undefined;
+/**
+ * What a reader knows of an entry besides its type. For a directory: its whole listing, or that it
+ * is too large for that. For an `"unknown"` entry: why the adapter's answer cannot be used at all.
+ */
+export type Found = Batch | "huge" | Error | undefined;
+
+/** Names from one directory. It goes from reader to scheduler to traversal, and has one holder. */
+export class Batch<Item = Found> {
+  readonly names: readonly string[];
+  readonly types: readonly EntryType[];
+  /** Gives an entry's own stat, unless its type is `"unknown"`. */
+  readonly stat: ((at: number) => Stat) | undefined;
+  /** What is known beyond that, by position. */
+  items: Item[] | undefined;
+  // These four take in the listings that are attached, so that none of them has to be looked at.
+  size: number;
+  unlisted = 0;
+  unknowns = 0;
+  links = 0;
+
+  constructor(names: Batch["names"], types: Batch["types"], stat?: Batch["stat"], items?: Item[]) {
+    this.names = names;
+    this.types = types;
+    this.stat = stat;
+    this.items = items;
+    this.size = types.length;
+    for (let at = 0; at < types.length; at++) {
+      const type = types[at];
+      if (type === "file") continue;
+      if (type === "dir") this.unlisted++;
+      else if (type === "symlink") this.links++;
+      else if (type === "unknown") this.unknowns++;
+    }
+  }
+
+  /** Adds what was found in the subdirectory `at`, once nothing more will be attached to that. */
+  attach(this: Batch, at: number, found: Batch | "huge"): void {
+    (this.items ??= new Array(this.types.length))[at] = found;
+    if (found === "huge") return;
+    this.size += found.size + OVERHEAD;
+    this.unlisted += found.unlisted - 1;
+    this.unknowns += found.unknowns;
+    this.links += found.links;
+  }
+
+  slice(start: number, end: number): Batch<Item> {
+    const { names, types, stat, items } = this;
+    const shifted = stat && ((at: number): Stat => stat(start + at));
+    const part = <T>(values: readonly T[]): T[] => values.slice(start, end);
+    return new Batch(part(names), part(types), shifted, items && part(items));
+  }
+}
 
 /** Where one name is. */
 export interface Slot {
   readonly name: string;
   readonly batch: Batch;
-  readonly index: number;
+  readonly at: number;
 }
 
 /** The names of other batches, in another order. */
 export function reordered(slots: readonly Slot[]): Batch {
-  return {
-    types: slots.map(({ batch, index }) => batch.types[index]),
-    statted: slots.every(({ batch }) => batch.statted),
-    below: slots[0]?.batch.below && slots.map(({ batch, index }) => batch.below![index]),
-    flaws: slots.some(({ batch }) => batch.flaws)
-      ? slots.map(({ batch, index }) => batch.flaws?.[index])
-      : undefined,
-    name: (at) => slots[at].name,
-    stat: (at) => slots[at].batch.stat!(slots[at].index),
-  };
-}
-
-/** Names that a directory may or may not hold. */
-export function guessed(names: readonly string[]): Batch {
-  const types = names.map((): EntryType => "unknown");
-  return { types, statted: false, below: undefined, guessed: true, name: (at) => names[at] };
+  return new Batch(
+    slots.map(({ name }) => name),
+    slots.map(({ batch, at }) => batch.types[at]),
+    slots[0]?.batch.stat && ((index) => slots[index].batch.stat!(slots[index].at)),
+    slots.map(({ batch, at }) => batch.items?.[at]),
+  );
 }

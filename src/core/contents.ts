@@ -1,43 +1,30 @@
 import type { Entry } from "../entry.ts";
 import type { WalkError } from "../walk_error.ts";
-import { type Batch, reordered, type Slot } from "./batch.ts";
+import { Batch, type Found, reordered, type Slot } from "./batch.ts";
 import { BREATHE, Failure, Stream, type Work } from "./call.ts";
-import { type Chunk, chunkOf, Fault, itemsOf } from "./chunk.ts";
-import { Directory } from "./directory.ts";
-import { walkError } from "./errors.ts";
+import type { Directory } from "./directory.ts";
+import { Fault, walkError } from "./errors.ts";
 import type { Filters } from "./filters.ts";
+import { chunkOf, Job, type Passed, type Rest, subdirectory, type Task } from "./job.ts";
 import { compareNames, sorted } from "./order.ts";
 import { type Plan, visit } from "./plan.ts";
-import { chunkSize, prepare, vanished } from "./resolve.ts";
+import { settle, vanished } from "./resolve.ts";
 
-/** How much of a directory a resumed walk has behind it. */
-export interface Passed {
-  readonly after: string | undefined;
-  readonly notices: number;
-  /** Its rules have been loaded already. */
-  readonly loaded: boolean;
-}
-
-/** A step in reading a directory, and the chunks that it gives. */
-export type Task = Work<Chunk[]>;
-
-/** Whether the directory of `batch` may hold one of `names`. */
-export function holds(batch: Batch, names: readonly string[]): boolean {
-  return batch.guessed ?? batch.types.some((_, at) => names.includes(batch.name(at)));
-}
+/** The most entries in a chunk, and in one whose every entry has to be stat'ed. */
+export const CHUNK = 1024;
+const CHUNK_TO_STAT = 128;
 
 /**
- * A listing that is more than one chunk ready-made: it streams, is long, has rules to load or is to
- * be sorted. Names flow from its stream through its batches into chunks.
+ * A listing that is not a chunk as it stands: it streams, is long, needs stats, has rules to load or
+ * is to be sorted. Names flow from its stream through its batches into chunks.
  */
-export class Contents {
+export class Contents implements Rest {
   readonly #dir: Directory;
   readonly #plan: Plan;
-  #filters: Filters;
   #batches: Batch[] = [];
   /** How far the first batch has been made into chunks. */
   #at = 0;
-  /** How many names are in memory and not yet in a chunk. */
+  filters: Filters;
   size = 0;
   /** The stream, while it is open. */
   stream: Stream | undefined = undefined;
@@ -46,30 +33,32 @@ export class Contents {
 
   constructor(dir: Directory, filters: Filters, plan: Plan) {
     this.#dir = dir;
-    this.#filters = filters;
+    this.filters = filters;
     this.#plan = plan;
   }
 
-  /** Takes the reader's answer, and gives the first chunks. */
-  *open(answer: Batch | Stream | Failure, passed: Passed | undefined): Task {
+  /** Takes the reader's answer, or the only names that matter, and gives the first chunks. */
+  *open(answer: Batch | Stream | Failure | readonly string[], passed: Passed | undefined): Task {
     if (answer instanceof Failure) yield* this.#fail(answer.reason);
-    else if (!(answer instanceof Stream)) this.#add(answer);
+    else if (answer instanceof Batch) this.#add(answer);
+    else if (!(answer instanceof Stream)) this.#add(new Batch(answer, answer.map(() => "unknown")));
     else {
       this.stream = answer;
       yield* this.pull();
     }
     const faults: Fault[] = [];
     const mayHold = (name: string): boolean =>
-      this.stream !== undefined || this.#batches.some((batch) => holds(batch, [name]));
-    if (!passed?.loaded && (this.#dir.depth === 0 || this.#filters.triggers.some(mayHold))) {
-      this.#filters = yield* this.#filters.load(visit(this.#dir, this.#plan, mayHold, faults));
+      this.stream !== undefined || Array.isArray(answer) ||
+      this.#batches.some(({ names }) => names.includes(name));
+    if (!passed?.loaded && (this.#dir.depth === 0 || this.filters.triggers.some(mayHold))) {
+      this.filters = yield* this.filters.load(visit(this.#dir, this.#plan, mayHold, faults));
       faults.splice(0, passed?.after === undefined ? passed?.notices ?? 0 : Infinity);
     }
     const { sort } = this.#plan;
     while (sort && this.stream !== undefined) yield* this.pull();
     if (sort === true) yield* this.#sortNames(passed?.after);
     const chunks = yield* typeof sort === "function" ? this.#sortBy(sort, faults) : this.#next();
-    return faults.length > 0 ? [chunkOf(faults, this.#filters), ...chunks] : chunks;
+    return faults.length > 0 ? [chunkOf(faults), ...chunks] : chunks;
   }
 
   /** Gives the next chunk, if the next batch has anything. */
@@ -98,12 +87,13 @@ export class Contents {
     if (this.size === 0) return [];
     const batch = this.#batches[0];
     const start = this.#at;
-    const end = Math.min(batch.types.length, start + chunkSize(batch, this.#plan));
+    const size = this.#plan.stats && batch.stat === undefined ? CHUNK_TO_STAT : CHUNK;
+    const end = Math.min(batch.types.length, start + size);
     this.size -= end - start;
     this.#at = end < batch.types.length ? end : 0;
     if (this.#at === 0) this.#batches.shift();
-    const chunk = prepare(this.#dir, batch, start, end, this.#filters, this.#plan);
-    return "batch" in chunk ? [chunk] : yield* chunk;
+    const part = end - start === batch.types.length ? batch : batch.slice(start, end);
+    return [yield* settle(this.#dir, part, this.filters, this.#plan)];
   }
 
   *#fail(cause: unknown): Work<void> {
@@ -115,12 +105,9 @@ export class Contents {
   *#sortNames(after: string | undefined): Work<void> {
     const slots: Slot[] = [];
     for (const batch of this.#batches.splice(0)) {
-      for (let index = 0; index < batch.types.length; index++) {
-        const name = batch.name(index);
-        if (after === undefined || compareNames(name, after) > 0) {
-          slots.push({ name, batch, index });
-        }
-      }
+      batch.names.forEach((name, at) => {
+        if (after === undefined || compareNames(name, after) > 0) slots.push({ name, batch, at });
+      });
     }
     this.size = 0;
     this.#add(reordered(yield* sorted(slots, (a, b) => compareNames(a.name, b.name))));
@@ -128,18 +115,23 @@ export class Contents {
 
   /** A comparator may look at stats, so every entry is built first. Errors go to `faults`. */
   *#sortBy(compare: (a: Entry, b: Entry) => number, faults: Fault[]): Task {
-    const items: (Entry | Directory)[] = [];
+    const items: (Entry | Job)[] = [];
+    const dir = this.#dir;
     while (this.size > 0) {
       const [chunk] = yield* this.#next();
-      for (const item of itemsOf(chunk, this.#dir)) {
+      chunk.types.forEach((type, at) => {
+        const item = chunk.items?.[at];
         if (item instanceof Fault) faults.push(item);
-        else if (item !== null) items.push(item);
-      }
+        else if (type === "dir" && !(item instanceof Job)) {
+          items.push(new Job(subdirectory(dir, chunk, at, this.#plan), item as Found));
+        } else if (item !== null) {
+          items.push(item as Entry | Job ?? dir.child(chunk.names[at], type, chunk.stat?.(at)));
+        }
+      });
       if (this.size > 0) yield BREATHE;
     }
-    const entryOf = (item: Entry | Directory): Entry =>
-      item instanceof Directory ? item.entry : item;
+    const entryOf = (item: Entry | Job): Entry => item instanceof Job ? item.dir.entry : item;
     const ordered = yield* sorted(items, (a, b) => compare(entryOf(a), entryOf(b)));
-    return [chunkOf(ordered, this.#filters)];
+    return [chunkOf(ordered)];
   }
 }

@@ -1,6 +1,5 @@
 import type { Entry } from "../entry.ts";
 import type { EntryType, Stat } from "../fs_adapter.ts";
-import type { Found } from "./batch.ts";
 import type { Paths } from "./paths.ts";
 
 /** A directory whose own `size` is at least this holds thousands of names, and is streamed. */
@@ -19,8 +18,6 @@ export class Directory {
   readonly prefix: string;
   readonly relativePrefix: string;
   readonly stat: Pick<Stat, "size" | "dev" | "ino"> | undefined;
-  /** Its listing, if that came with its parent's. */
-  readonly listing: Found;
   /** It may be a link or lie below one; or it is a link that is entered only as a rule insists. */
   readonly link: "maybe" | "insisted" | undefined;
 
@@ -29,7 +26,6 @@ export class Directory {
     parent: Directory | undefined,
     paths: Paths,
     stat?: Stat,
-    listing?: Found,
     link?: Directory["link"],
   ) {
     const { path, relativePath, depth } = this.entry = entry;
@@ -41,7 +37,6 @@ export class Directory {
     this.prefix = depth > 0 ? path + paths.separator : paths.rootPrefix;
     this.relativePrefix = depth > 0 ? relativePath + "/" : "";
     this.stat = stat && { size: stat.size, dev: stat.dev, ino: stat.ino };
-    this.listing = listing;
     this.link = link;
   }
 

@@ -1,3 +1,4 @@
+import type { Entry } from "../entry.ts";
 import { WalkError } from "../walk_error.ts";
 
 const REASONS: Record<string, string> = {
@@ -27,6 +28,21 @@ export class PosixError extends Error {
   constructor(code: string, message: string = REASONS[code], options?: ErrorOptions) {
     super(message, options);
     this.code = code;
+  }
+}
+
+/** An error that stands in a directory's sequence of entries. */
+export class Fault {
+  readonly error: WalkError;
+  /** The name whose place it takes. A rule's error has none, and comes before all names. */
+  readonly name: string | undefined;
+  /** What is known of the entry, for the rules to judge. */
+  readonly entry: Entry | undefined;
+
+  constructor(error: WalkError, name?: string, entry?: Entry) {
+    this.error = error;
+    this.name = name;
+    this.entry = entry;
   }
 }
 

@@ -1,9 +1,8 @@
 import type { Entry } from "../entry.ts";
 import type { EntryType, FsAdapter } from "../fs_adapter.ts";
 import type { Method } from "./call.ts";
-import { Fault } from "./chunk.ts";
 import type { Directory } from "./directory.ts";
-import { show, walkError } from "./errors.ts";
+import { Fault, show, walkError } from "./errors.ts";
 import type { Filters, Visit } from "./filters.ts";
 import type { Paths } from "./paths.ts";
 import type { Reader } from "./reader.ts";

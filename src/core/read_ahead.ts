@@ -1,3 +1,5 @@
+import { OVERHEAD } from "./batch.ts";
+
 /** Entries that may be held for directories that the traversal has not reached. */
 const BUDGET = 32_768;
 
@@ -9,9 +11,6 @@ const FRONT = 128;
 
 /** The most directories in a run. */
 const RUN = 96;
-
-/** What holding a directory costs apart from its entries, counted in entries. */
-const OVERHEAD = 4;
 
 /** What an entry counts for if its stat is an object, which each garbage collection has to copy. */
 export const STAT_WEIGHT = 4;

@@ -2,95 +2,66 @@
 
 import type { Entry } from "../entry.ts";
 import type { Stat } from "../fs_adapter.ts";
-import type { Batch, Found } from "./batch.ts";
+import { Batch, type Found } from "./batch.ts";
 import { Failure, type Work } from "./call.ts";
-import { type Chunk, Fault, type Item } from "./chunk.ts";
 import { Directory } from "./directory.ts";
-import { codeOf, isGone, show, walkError } from "./errors.ts";
+import { codeOf, Fault, isGone, show, walkError } from "./errors.ts";
 import type { Filters } from "./filters.ts";
+import { type Chunk, type Item, Job } from "./job.ts";
 import { loopAt } from "./loops.ts";
 import type { Plan } from "./plan.ts";
 import { statAll } from "./reader.ts";
 
-/** The most entries in a chunk, and in one whose every entry has to be stat'ed. */
-export const CHUNK = 1024;
-const CHUNK_TO_STAT = 128;
-
-const NO_SUBDIRS: Directory[] = [];
-
-export function chunkSize(batch: Batch, plan: Plan): number {
-  return plan.stats && !batch.statted ? CHUNK_TO_STAT : CHUNK;
-}
-
-/**
- * The chunk for a stretch of `dir`, or, if some entries need a closer look, the work that gives it.
- * Only a subdirectory's entry is built here.
- */
-export function prepare(
-  dir: Directory,
-  batch: Batch,
-  start: number,
-  end: number,
-  filters: Filters,
-  plan: Plan,
-): Chunk | Work<Chunk[]> {
-  const { types, statted, below } = batch;
-  const follow = plan.followSymlinks;
-  const statAny = plan.stats && !statted;
+/** Whether each subdirectory in `batch`, which is a stretch of `dir`, has to be stat'ed. */
+function statsDirs(dir: Directory, batch: Batch, plan: Plan): boolean {
   // Only below a link can a plain directory be one of its own ancestors.
-  const statDirs = statAny || (follow && dir.link !== undefined) ||
-    (plan.sameFileSystem && !statted);
-  let subdirs = NO_SUBDIRS;
-  let unsure: number[] | undefined;
-  for (let at = start; at < end; at++) {
-    const type = types[at];
-    if (type === "dir" && !statDirs) {
-      const stat = statted ? batch.stat!(at) : undefined;
-      const entry = dir.child(batch.name(at), type, stat);
-      const subdir = new Directory(entry, dir, plan.paths, stat, below?.[at]);
-      if (subdirs === NO_SUBDIRS) subdirs = [subdir];
-      else subdirs.push(subdir);
-    } else if (
-      statAny || type === "dir" || type === "unknown" ||
-      (type === "symlink" && (follow || filters.sole?.insists?.(batch.name(at))))
-    ) {
-      (unsure ??= []).push(at);
-    }
-  }
-  const chunk = { batch, start, end, items: undefined, subdirs, filters };
-  return unsure === undefined ? chunk : settle(dir, chunk, unsure, plan);
+  return (plan.followSymlinks && dir.link !== undefined) ||
+    (batch.stat === undefined && (plan.stats || plan.sameFileSystem));
 }
 
-/** `chunk` with an item for each of the positions `unsure`. */
-function* settle(dir: Directory, chunk: Chunk, unsure: number[], plan: Plan): Work<Chunk[]> {
-  const { batch, start, end, filters } = chunk;
-  const items = new Array<Item | undefined>(end - start);
-  const sound = unsure.filter((at) => {
-    const flaw = batch.flaws?.[at];
-    if (flaw) items[at - start] = new Fault(walkError("read directory", dir, flaw), batch.name(at));
-    return !flaw;
+/** Whether no entry needs a closer look, in `batch` or in the listings that are attached to it. */
+export function isSettled(dir: Directory, batch: Batch, filters: Filters, plan: Plan): boolean {
+  return batch.unknowns === 0 && !statsDirs(dir, batch, plan) &&
+    (batch.links === 0 || !(plan.followSymlinks || filters.sole?.insists));
+}
+
+/** The chunk for a stretch of `dir`, with an item for each entry that needs a closer look. */
+export function* settle(dir: Directory, batch: Batch, filters: Filters, plan: Plan): Work<Chunk> {
+  if (isSettled(dir, batch, filters, plan)) return batch;
+  const { names, stat } = batch;
+  const types = [...batch.types];
+  const items: Item[] = batch.items ?? new Array(types.length);
+  const insists = (name: string): boolean => filters.sole?.insists?.(name) ?? false;
+  const unsure: number[] = [];
+  types.forEach((type, at) => {
+    const flaw = items[at];
+    if (flaw instanceof Error) {
+      items[at] = new Fault(walkError("read directory", dir, flaw), names[at]);
+    } else if (
+      (plan.stats && stat === undefined) || type === "unknown" ||
+      (type === "dir" && statsDirs(dir, batch, plan)) ||
+      (type === "symlink" && (plan.followSymlinks || insists(names[at])))
+    ) unsure.push(at);
   });
-  const entries = sound.map((at) => dir.child(batch.name(at), batch.types[at]));
-  const listings = sound.map((at) => batch.below?.[at]);
-  const resolved = yield* resolve(dir, entries, plan, plan.followSymlinks, listings);
-  for (let i = 0; i < sound.length; i++) {
-    let item = resolved[i];
-    if (isUnfollowed(item) && filters.sole?.insists?.(entries[i].name)) {
+  const entries = unsure.map((at) => dir.child(names[at], types[at]));
+  const resolved = yield* resolve(dir, entries, plan, plan.followSymlinks);
+  for (let i = 0; i < unsure.length; i++) {
+    const at = unsure[i];
+    let item: Item | Directory = resolved[i];
+    if (isUnfollowed(item) && insists(names[at])) {
       [item] = yield* resolve(dir, [entries[i]], plan, "insisted");
     }
-    const gone = item instanceof Fault && (yield* vanished(dir, item.name!, item.error, plan));
-    items[sound[i] - start] = gone ? null : item;
+    if (item instanceof Fault && (yield* vanished(dir, names[at], item.error, plan))) item = null;
+    types[at] = item instanceof Directory ? "dir" : "file";
+    items[at] = item instanceof Directory ? new Job(item, items[at] as Found) : item;
   }
-  const subdirs: Directory[] = [];
-  for (let at = start, plain = 0; at < end; at++) {
-    const item = items[at - start];
-    if (item instanceof Directory) subdirs.push(item);
-    else if (item === undefined && batch.types[at] === "dir") subdirs.push(chunk.subdirs[plain++]);
-  }
-  return [{ batch, start, end, items, subdirs, filters }];
+  return new Batch(names, types, stat, items);
 }
 
-function isUnfollowed(item: Item): boolean {
+/** What a stat shows a name to be. */
+export type Resolved = Entry | Directory | Fault;
+
+function isUnfollowed(item: Resolved): boolean {
   return item instanceof Fault ? item.error.code === "ELOOP" : (item as Entry).type === "symlink";
 }
 
@@ -118,10 +89,9 @@ export function* resolve(
   entries: readonly Entry[],
   plan: Plan,
   follow: boolean | "insisted",
-  listings: readonly Found[] = [],
-): Work<Item[]> {
+): Work<Resolved[]> {
   const stats = yield* statAll(entries.map(({ path }) => path), follow !== false);
-  const items: Item[] = [];
+  const items: Resolved[] = [];
   for (let i = 0; i < entries.length; i++) {
     const entry = entries[i];
     let stat = stats[i];
@@ -137,7 +107,7 @@ export function* resolve(
     }
     const maybe = parent.link !== undefined || entry.type !== "dir" ? "maybe" : undefined;
     const link = follow === "insisted" ? follow : maybe;
-    const item = itemOf(parent, entry, stat, listings[i], link, plan);
+    const item = itemOf(parent, entry, stat, link, plan);
     const suspect = plan.followSymlinks && item instanceof Directory &&
       (link === "maybe" || item.depth === 0);
     const loop = suspect ? yield* loopAt(item, plan) : undefined;
@@ -150,7 +120,6 @@ function itemOf(
   parent: Directory,
   entry: Entry,
   stat: Stat,
-  listing: Found,
   link: Directory["link"],
   plan: Plan,
 ): Entry | Directory {
@@ -164,7 +133,7 @@ function itemOf(
       }: sameFileSystem needs an adapter whose stat() gives dev`,
     );
   }
-  return new Directory(entry, parent, plan.paths, stat, listing, link);
+  return new Directory(entry, parent, plan.paths, stat, link);
 }
 
 function fault(action: string, entry: Entry, cause: unknown): Fault {

@@ -1,16 +1,15 @@
-import { type Batch, guessed } from "./batch.ts";
+import { Batch, type Found, OVERHEAD } from "./batch.ts";
 import { type Call, Failure, Stream } from "./call.ts";
-import { type Chunk, Fault } from "./chunk.ts";
-import { Contents, holds, type Task } from "./contents.ts";
+import { CHUNK, Contents } from "./contents.ts";
 import type { Directory } from "./directory.ts";
-import { isStarved } from "./errors.ts";
+import { Fault, isStarved } from "./errors.ts";
 import { Filters } from "./filters.ts";
 import { Handles } from "./handles.ts";
-import { Job, judge, type Ready, Thrown, type Verdict } from "./job.ts";
+import { type Chunk, Job, judge, subdirectory, type Task, Thrown, type Verdict } from "./job.ts";
 import type { Plan } from "./plan.ts";
 import { type Link, ReadAhead, STAT_WEIGHT } from "./read_ahead.ts";
 import type { Answer, Reader } from "./reader.ts";
-import { CHUNK, chunkSize, prepare } from "./resolve.ts";
+import { isSettled } from "./resolve.ts";
 import type { Revisited } from "./start.ts";
 
 /** Read-ahead starts nothing while this many calls, mostly stats, are unsettled. */
@@ -18,8 +17,6 @@ const MAX_CALLS = 512;
 
 /** Slots that read-ahead leaves for the directories on the way down. */
 const SPARE_HANDLES = 4;
-
-const NO_JOBS: Job[] = [];
 
 /**
  * Decides which I/O comes next, and takes in the answers. It starts I/O only in {@linkcode pump},
@@ -38,8 +35,6 @@ export class Scheduler {
   readonly #outbox: [Job, Call][] = [];
   /** Parked jobs that have got further. */
   readonly #arrivals: Job[] = [];
-  /** Jobs whose listings came with their parents', and are yet to be taken in. */
-  readonly #listed: Job[] = [];
   /** Runs and tasks that are under way, and the calls that those have out. */
   #running = 0;
   #unsettled = 0;
@@ -69,6 +64,7 @@ export class Scheduler {
     this.#reader = plan.reader;
     this.origin = new Job(origin);
     this.origin.stage = "reached";
+    this.origin.verdict = plan.filters.forRoot();
     this.#begin = begin;
     this.#onAnswer = onAnswer;
     this.#ahead = plan.readAhead ? new ReadAhead(this.origin, plan.stats) : undefined;
@@ -84,7 +80,6 @@ export class Scheduler {
     this.#held = this.#progressed = false;
     while (this.due && !this.#held && !this.stopped) {
       if (this.#outbox.length > 0) this.#perform(...this.#outbox.shift()!);
-      else if (this.#listed.length > 0) this.#takeListed();
       else this.#startReads();
     }
     return this.#progressed;
@@ -124,16 +119,14 @@ export class Scheduler {
   }
 
   /** The next chunk of `job`, if one is ready. */
-  take(job: Job): Ready | undefined {
-    const ready = job.taken = job.ready;
-    job.ready = ready?.next;
+  take(job: Job): Chunk | undefined {
     job.stage = "reached";
     if (this.#ahead !== undefined) {
       // What the traversal is working through is bounded by its stack, and must not starve the rest.
       if (job.charge > 0) this.#ahead.charge(job, undefined);
       if (this.#ahead.full || job.contents !== undefined) this.due = true;
     }
-    return ready;
+    return job.ready.shift();
   }
 
   /** The traversal cannot go on until `job` has. */
@@ -151,15 +144,16 @@ export class Scheduler {
     return this.#arrivals.pop();
   }
 
-  /** Gives up what is left of `job`, and all that was read ahead below it. */
-  drop(job: Job): void {
+  /** Gives up what is left of `job`, whose chunk in hand is `taken`, and all that was read below. */
+  drop(job: Job, taken: Chunk): void {
+    job.ready = [taken, ...job.ready];
     const doomed = [job];
     for (let next; (next = doomed.pop()) !== undefined;) {
-      const jobs = [next.taken?.jobs ?? NO_JOBS];
-      for (let ready = next.ready; ready !== undefined; ready = ready.next) jobs.push(ready.jobs);
-      for (const child of jobs.flat()) if (child.stage === "early") doomed.push(child);
+      for (const item of next.ready.splice(0).flatMap(({ items }) => items)) {
+        if (item instanceof Job && item.stage === "early") doomed.push(item);
+      }
       next.stage = "dropped";
-      next.ready = next.taken = next.failure = undefined;
+      next.failure = undefined;
       if (!next.busy) this.#discard(next);
       this.#ahead?.charge(next, undefined);
       this.#ahead?.remove(next);
@@ -172,13 +166,13 @@ export class Scheduler {
     this.#single = this.#reader.room === Infinity;
     this.#streams = this.#plan.stream && this.#reader.streams;
     const job = this.#wanted;
-    if (job?.stage === "dropped" || (job?.opened && (job.ready || !job.contents))) {
+    if (job?.stage === "dropped" || (job?.opened && (job.ready.length > 0 || !job.contents))) {
       this.#wanted = undefined;
     } else if (job !== undefined) {
       if (!job.busy) this.#startWanted(job);
       if (job.starved || !job.busy) return;
     }
-    this.#ahead?.fill(this.#running, this.#reader.room, this.#startEarly);
+    if (!this.#plan.sync) this.#ahead?.fill(this.#running, this.#reader.room, this.#startEarly);
   }
 
   #startWanted(job: Job): void {
@@ -228,8 +222,9 @@ export class Scheduler {
     job.busy = job.stage;
     if (job.opened) return this.#run(job, job.contents!.more());
     if (job === this.origin) return this.#run(job, this.#begin());
-    const names = namesFor(job);
-    if (names !== undefined) return this.#accept(job, guessed(names));
+    const known = job.listing ?? namesFor(job);
+    job.listing = undefined;
+    if (known !== undefined) return this.#accept(job, known);
 
     const run = [job];
     const ahead = this.#ahead;
@@ -244,26 +239,23 @@ export class Scheduler {
     this.#reader.list(run, alone ? 0 : ahead.quota, (answers) => {
       this.#running--;
       this.#unsettled--;
-      ahead?.observe(run.length, answers.length, (answers[0] as Batch).types?.length ?? 0);
+      ahead?.observe(run.length, answers.length, (answers[0] as Batch).size ?? 0);
       for (let i = 0; i < run.length; i++) this.#accept(run[i], answers[i]);
-      this.#answered();
+      this.#onAnswer(this.#progressed);
     });
   }
 
-  #accept(job: Job, answer: Answer): void {
+  #accept(job: Job, answer: Answer | readonly string[]): void {
     const plan = this.#plan;
     const filters = job.verdict as Filters;
-    const abandoned = job.stage === "dropped" || this.stopped;
-    if (typeof answer === "object" && "types" in answer && !abandoned) {
+    const abandoned = this.#abandoned(job);
+    if (answer instanceof Batch && !abandoned) {
       this.#unaskedStream = false;
-      const { length } = answer.types;
-      const { dir } = job;
+      const { names } = answer;
       const loads = filters.triggers.length > 0 &&
-        (dir.depth === 0 || holds(answer, filters.triggers));
-      if (!loads && !plan.sort && length <= chunkSize(answer, plan)) {
-        const chunk = prepare(dir, answer, 0, length, filters, plan);
-        return "batch" in chunk ? this.#finish(job, [chunk]) : this.#run(job, chunk);
-      }
+        (job.dir.depth === 0 || filters.triggers.some((name) => names.includes(name)));
+      const short = !loads && !plan.sort && names.length <= CHUNK;
+      if (short && isSettled(job.dir, answer, filters, plan)) return this.#finish(job, [answer]);
     } else if (answer instanceof Stream) {
       this.#unaskedStream ||= !job.huge && !plan.stream;
       if (abandoned || !this.#handles.take(job)) {
@@ -274,8 +266,8 @@ export class Scheduler {
     if (answer === "huge") job.huge = true;
     if (answer === "careful") job.careful = true;
     if (typeof answer !== "object" || abandoned) return this.#abandon(job);
-    job.contents = new Contents(job.dir, filters, plan);
-    this.#run(job, job.contents.open(answer, job.passed));
+    const contents = job.contents = new Contents(job.dir, filters, plan);
+    this.#run(job, contents.open(answer, job.passed));
   }
 
   #run(job: Job, task: Task): void {
@@ -303,6 +295,7 @@ export class Scheduler {
       this.#ahead!.remove(job);
       return this.#abandon(job);
     }
+    job.verdict = contents?.filters ?? job.verdict;
     if (contents?.size === 0 && contents.stream === undefined) {
       job.failure = contents.failure;
       job.contents = undefined;
@@ -325,7 +318,7 @@ export class Scheduler {
       } else if (ended || !(outcome instanceof Failure && this.#putOff(job, outcome))) {
         this.#resume(job, outcome);
       }
-      this.#answered();
+      this.#onAnswer(this.#progressed);
     });
   }
 
@@ -341,30 +334,13 @@ export class Scheduler {
     return true;
   }
 
-  /** Queues `chunks` for the traversal, and their subdirectories before whatever is left of `job`. */
-  #finish(job: Job, chunks: readonly Chunk[]): void {
+  /** Queues `chunks` for the traversal. */
+  #finish(job: Job, chunks: Chunk[]): void {
     const ahead = this.#ahead;
     job.opened = true;
     job.starved = false;
-    for (let i = 0; i < chunks.length; i++) {
-      const { subdirs, filters } = chunks[i];
-      const jobs = subdirs.length === 0 ? NO_JOBS : new Array<Job>(subdirs.length);
-      for (let at = 0; at < subdirs.length; at++) {
-        const child = jobs[at] = new Job(subdirs[at]);
-        // Nothing is gained by reading the root before it has been reported.
-        if (ahead === undefined || this.stopped || job === this.origin) continue;
-        if (!(this.verdict(child, filters) instanceof Filters)) continue;
-        ahead.add(child, job);
-        if (child.dir.listing === undefined) continue;
-        child.busy = "early";
-        this.#listed.push(child);
-      }
-      const ready = { chunk: chunks[i], jobs, next: undefined };
-      let last = job.ready;
-      while (last?.next !== undefined) last = last.next;
-      if (last === undefined) job.ready = ready;
-      else last.next = ready;
-    }
+    for (let i = 0; i < chunks.length; i++) this.#branch(job, chunks[i]);
+    job.ready = job.ready.length === 0 ? chunks : job.ready.concat(chunks);
     job.busy = undefined;
     this.due = true;
     if (job.contents === undefined) {
@@ -372,29 +348,46 @@ export class Scheduler {
       ahead?.remove(job);
     } else if (this.stopped) this.#discard(job);
     if (job.stage !== "reached") ahead?.charge(job, this.#weigh(job) + (job.contents?.size ?? 0));
-    if (job.stage !== "early" && (job.ready !== undefined || job.contents === undefined)) {
+    if (job.stage !== "early" && (job.ready.length > 0 || job.contents === undefined)) {
       this.#progressed = true;
       if (job.stage === "parked") this.#arrivals.push(job);
+    }
+  }
+
+  /**
+   * Gives a job to each subdirectory in `chunk` that has I/O left in or below it, and queues those
+   * before whatever is left of `job`. The rest cost nothing until the traversal gets there.
+   */
+  #branch(job: Job, chunk: Chunk): void {
+    const plan = this.#plan;
+    const filters = job.verdict as Filters;
+    const { types } = chunk;
+    const asListed = !plan.sort && filters.triggers.length === 0;
+    chunk.size = types.length * (plan.stats && chunk.stat === undefined ? STAT_WEIGHT : 1);
+    for (let at = -1; (at = types.indexOf("dir", at + 1)) >= 0;) {
+      const item = (chunk.items ??= new Array(types.length))[at];
+      const listed = item instanceof Batch && item.unlisted === 0;
+      if (listed && asListed && isSettled(job.dir, item, filters, plan)) {
+        chunk.size += item.size + OVERHEAD;
+        continue;
+      }
+      const child = chunk.items[at] = item instanceof Job
+        ? item
+        : new Job(subdirectory(job.dir, chunk, at, plan), item as Found);
+      // Nothing is gained by reading the root before it has been reported.
+      if (this.#ahead === undefined || this.stopped || job === this.origin) continue;
+      if (!(this.verdict(child, filters) instanceof Filters)) continue;
+      this.#ahead.add(child, job);
+      // A run's quota bounds how deep this goes.
+      if (child.listing !== undefined) this.#start(child);
     }
   }
 
   /** What is ready in `job`, counted as the budget counts. */
   #weigh({ ready }: Job): number {
     let size = 0;
-    for (; ready !== undefined; ready = ready.next) {
-      const { start, end, items } = ready.chunk;
-      size += (end - start) * (items !== undefined && this.#plan.stats ? STAT_WEIGHT : 1);
-    }
+    for (let i = 0; i < ready.length; i++) size += ready[i].size;
     return size;
-  }
-
-  #takeListed(): void {
-    for (let job; (job = this.#listed.pop()) !== undefined;) this.#accept(job, job.dir.listing);
-  }
-
-  #answered(): void {
-    if (this.#listed.length > 0) this.#takeListed();
-    this.#onAnswer(this.#progressed);
   }
 
   /** Ends the step that `job` is in, and forgets what its opening had gathered. */
@@ -419,7 +412,7 @@ export class Scheduler {
       closed();
       this.#unsettled--;
       this.due = true;
-      this.#answered();
+      this.#onAnswer(this.#progressed);
     });
   }
 

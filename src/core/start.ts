@@ -3,15 +3,14 @@
 import type { Entry } from "../entry.ts";
 import type { WalkError } from "../walk_error.ts";
 import { Failure, type Work } from "./call.ts";
-import { type Chunk, chunkOf, Fault, type Item } from "./chunk.ts";
-import type { Passed } from "./contents.ts";
 import { Directory } from "./directory.ts";
+import { Fault } from "./errors.ts";
 import { Filters } from "./filters.ts";
-import { judge, Thrown } from "./job.ts";
+import { chunkOf, Job, judge, type Passed, type Task, Thrown } from "./job.ts";
 import { type Plan, visit } from "./plan.ts";
 import type { Position } from "./position.ts";
 import { statAll } from "./reader.ts";
-import { resolve, vanished } from "./resolve.ts";
+import { resolve, type Resolved, vanished } from "./resolve.ts";
 
 /** A directory of a checkpoint, as it is now. */
 export interface Revisited {
@@ -32,8 +31,9 @@ export function makeOrigin(plan: Plan): Directory {
 }
 
 /** The origin's one chunk. */
-export function* findRoot(origin: Directory, plan: Plan): Work<Chunk[]> {
-  return [chunkOf(yield* resolve(origin, [rootEntry(plan)], plan, true), plan.filters.forRoot())];
+export function* findRoot(origin: Directory, plan: Plan): Task {
+  const [root] = yield* resolve(origin, [rootEntry(plan)], plan, true);
+  return [chunkOf([root instanceof Directory ? new Job(root) : root])];
 }
 
 /**
@@ -51,7 +51,7 @@ export function* revisit(position: Position, origin: Directory, plan: Plan): Wor
       if (!(own instanceof Failure)) entry.type = own.type;
     }
     const follow = plan.followSymlinks || depth === 0;
-    const [found]: Item[] = outer ? yield* resolve(parent, [{ ...entry }], plan, follow) : [];
+    const [found]: Resolved[] = outer ? yield* resolve(parent, [{ ...entry }], plan, follow) : [];
     const failed = found instanceof Fault && !done &&
       !(yield* vanished(parent, name, found.error, plan));
 

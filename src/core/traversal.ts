@@ -2,11 +2,10 @@ import type { Checkpoint } from "../checkpoint.ts";
 import type { Entry, Progress } from "../entry.ts";
 import type { EntryType } from "../fs_adapter.ts";
 import type { WalkError } from "../walk_error.ts";
-import type { Work } from "./call.ts";
-import { type Chunk, Fault } from "./chunk.ts";
-import { Directory } from "./directory.ts";
+import type { Directory } from "./directory.ts";
+import { Fault } from "./errors.ts";
 import type { Filters } from "./filters.ts";
-import { type Job, type Ready, Thrown } from "./job.ts";
+import { type Chunk, chunkOf, Job, judge, subdirectory, type Task, Thrown } from "./job.ts";
 import type { Plan } from "./plan.ts";
 import { decode, encode, type Position } from "./position.ts";
 import { Scheduler } from "./scheduler.ts";
@@ -21,6 +20,11 @@ const MAX_UNFINISHED = 8192;
  */
 export type Step = "file" | "dir" | "other" | "pop" | "error" | "end" | "wait" | "none";
 
+/** A step goes through no more names than this, so that a driver can share the thread. */
+const STRIDE = 1024;
+
+const NOTHING = chunkOf([]);
+
 /** A directory that the traversal is in. Only the traversal writes to it. */
 class Frame {
   readonly parent: Frame | undefined;
@@ -29,12 +33,12 @@ class Frame {
   /** It has had its `dir` event, and so owes a `pop`. */
   readonly reported: boolean;
   /** In a resumed walk, the origin's until the checkpoint has been held against the tree. */
-  job: Job;
-  ready: Ready | undefined = undefined;
+  dir: Directory;
+  /** There is none if its whole listing, and all below, came with its parent's. */
+  job: Job | undefined = undefined;
+  filters: Filters | undefined = undefined;
+  chunk = NOTHING;
   at = 0;
-  end = 0;
-  /** How many of the chunk's subdirectories have been passed. */
-  subdirs = 0;
   /** The last name passed. */
   after: string | undefined = undefined;
   /** How many errors of its rules have been passed. */
@@ -42,12 +46,12 @@ class Frame {
   /** Nothing more comes out of it. */
   done = false;
 
-  constructor(parent: Frame | undefined, name: string, reported: boolean, job: Job) {
+  constructor(parent: Frame | undefined, name: string, reported: boolean, dir: Directory) {
     this.parent = parent;
     this.name = name;
     this.depth = parent === undefined ? -1 : parent.depth + 1;
     this.reported = reported;
-    this.job = job;
+    this.dir = dir;
   }
 
   /** Whether it is `other` or lies below it. */
@@ -96,13 +100,15 @@ export class Traversal {
     const position = plan.resumeFrom === undefined ? undefined : decode(plan);
     this.#plan = plan;
     this.#selects = plan.minDepth > 0 || plan.types !== undefined;
-    this.io = new Scheduler(plan, makeOrigin(plan), () => this.#begin(position), onAnswer);
-    this.#stack = [this.#current = new Frame(undefined, "", false, this.io.origin)];
+    const origin = makeOrigin(plan);
+    this.io = new Scheduler(plan, origin, () => this.#begin(position), onAnswer);
+    this.#stack = [this.#current = new Frame(undefined, "", false, origin)];
+    this.#current.job = this.io.origin;
     if (position === undefined) return;
 
     for (const { name, reported, done } of position.stack) {
       this.#current.after = name;
-      this.#stack.push(this.#current = new Frame(this.#current, name, reported, this.io.origin));
+      this.#stack.push(this.#current = new Frame(this.#current, name, reported, origin));
       this.#current.done = done;
     }
     this.#current.after = position.after ?? undefined;
@@ -129,37 +135,37 @@ export class Traversal {
   next(all?: Entry[]): Step {
     if (this.#ignored !== undefined || this.#skipped !== undefined) this.#cut();
     const frame = this.#stack[this.#stack.length - 1];
-    if (frame.at === frame.end) return this.#refill(frame);
+    const { chunk, dir } = frame;
+    const { names, types, items, stat } = chunk;
+    if (frame.at === types.length) return this.#refill(frame);
 
-    const { chunk: { batch, items, start, filters }, jobs } = frame.ready!;
-    const { dir } = frame.job;
+    const filters = frame.filters!;
     const asks = this.#selects || !filters.none;
     do {
       const at = frame.at++;
-      let item = items === undefined ? undefined : items[at - start];
-      if (item === null) continue;
-      if (item === undefined ? batch.types[at] === "dir" : item instanceof Directory) {
-        return this.#enter(jobs[frame.subdirs++], frame, filters);
-      }
-      if (item !== undefined && item instanceof Fault) return this.#fault(item, frame, filters);
-      item = item as Entry | undefined;
-      const type = item === undefined ? batch.types[at] : item.type;
-      const name = item === undefined ? batch.name(at) : item.name;
-      if (filters.needEntry) item ??= dir.child(name, type, batch.statted ? batch.stat!(at) : item);
+      let type = types[at];
+      if (type === "dir") return this.#enter(frame, at);
+      let name = names[at];
+      let item = items?.[at] as Entry | Fault | null | undefined;
+      if (item !== undefined) {
+        if (item === null) continue;
+        if (item instanceof Fault) return this.#fault(item, frame, filters);
+        ({ name, type } = item);
+      } else if (filters.needEntry) item = dir.child(name, type, stat?.(at));
       const reported = !asks ||
         (!filters.excludes(name, type, item) && this.#includes(frame, filters, name, type, item));
       // A rule may have ended the walk, and then the entry is not passed.
       if (filters.needEntry && this.io.stopped) break;
       frame.after = name;
       if (!reported) continue;
-      this.entry = item ?? dir.child(name, type, batch.statted ? batch.stat!(at) : undefined);
+      this.entry = item ?? dir.child(name, type, stat?.(at));
       this.#current = frame;
       this.#fresh = undefined;
       if (type === "file") this.#counts.files++;
       else this.#counts.others++;
       if (all === undefined || filters.needEntry) return type === "file" ? "file" : "other";
       all.push(this.entry);
-    } while (frame.at < frame.end && !filters.needEntry);
+    } while (frame.at < types.length && frame.at % STRIDE !== 0 && !filters.needEntry);
     return "none";
   }
 
@@ -205,11 +211,12 @@ export class Traversal {
     return encode({ stack, ...position }, this.#plan);
   }
 
-  *#begin(position: Position | undefined): Work<Chunk[]> {
+  *#begin(position: Position | undefined): Task {
     const origin = this.io.origin.dir;
     if (this.#stack[0].after === undefined) return yield* findRoot(origin, this.#plan);
     for (const level of yield* revisit(position!, origin, this.#plan)) {
       const frame = this.#stack[level.dir.depth + 1];
+      frame.dir = level.dir;
       frame.job = this.io.adopt(level);
       if (frame.done || (!level.filters && !level.failure)) this.#drop(frame);
     }
@@ -228,9 +235,18 @@ export class Traversal {
     this.#fresh = undefined;
   }
 
-  #enter(job: Job, parent: Frame, filters: Filters): Step {
-    const { name, entry } = job.dir;
-    const verdict = job.verdict ?? this.io.verdict(job, filters);
+  /** Enters the subdirectory `at` in the chunk of `parent`. */
+  #enter(parent: Frame, at: number): Step {
+    const filters = parent.filters!;
+    const items = parent.chunk.items!;
+    const item = items[at];
+    items[at] = undefined; // What has been passed must not live as long as its parent.
+    const job = item instanceof Job ? item : undefined;
+    const dir = job?.dir ?? subdirectory(parent.dir, parent.chunk, at, this.#plan);
+    const { name, entry } = dir;
+    const verdict = job === undefined
+      ? judge(dir, filters, this.#plan)
+      : job.verdict ?? this.io.verdict(job, filters);
     if (verdict instanceof Thrown) throw verdict.reason;
     const reported = verdict !== "exclude" &&
       ((filters.none && !this.#selects) || this.#includes(parent, filters, name, "dir", entry));
@@ -238,8 +254,13 @@ export class Traversal {
     parent.after = name;
     if (verdict === "exclude") return "none";
 
-    const frame = new Frame(parent, name, reported, job);
-    frame.done = verdict === "report";
+    const frame = new Frame(parent, name, reported, dir);
+    frame.job = job;
+    if (verdict === "report") frame.done = true;
+    else if (job === undefined) {
+      frame.chunk = item as Chunk;
+      frame.filters = verdict;
+    }
     this.#stack.push(frame);
     if (!reported) return "none";
     if (this.#ignoreNext) this.#ignored = frame;
@@ -276,15 +297,12 @@ export class Traversal {
     const { origin } = io;
     if (!origin.opened) return io.want(origin), "wait";
     if (origin.failure instanceof Thrown) throw origin.failure.reason;
-    if (!frame.done) {
-      const { job } = frame;
-      const ready = frame.ready = io.take(job);
-      if (ready !== undefined) {
-        frame.at = ready.chunk.start;
-        frame.end = ready.chunk.end;
-        frame.subdirs = 0;
-        return "none";
-      }
+    const { job } = frame;
+    if (job !== undefined && !frame.done) {
+      frame.chunk = io.take(job) ?? NOTHING;
+      frame.filters = job.verdict as Filters;
+      frame.at = 0;
+      if (frame.chunk !== NOTHING) return "none";
       if (!job.opened || job.contents !== undefined) return this.#wait(frame);
       const { failure } = job;
       if (failure instanceof Thrown) throw failure.reason;
@@ -294,7 +312,7 @@ export class Traversal {
     this.#stack.pop();
     if (!frame.reported || this.#plan.order === "any") return "none";
     if (this.#plan.order === "post") this.#counts.dirs++;
-    this.#emit(frame.job.dir.entry, frame.parent!);
+    this.#emit(frame.dir.entry, frame.parent!);
     return "pop";
   }
 
@@ -306,9 +324,9 @@ export class Traversal {
     const idle = frame.depth < 0;
     if (!idle) {
       const turns = this.#plan.order === "any" && stack.length + parked.size <= MAX_UNFINISHED;
-      if (!turns) return io.want(frame.job), "wait";
-      io.park(frame.job);
-      parked.set(frame.job, stack.pop()!);
+      if (!turns) return io.want(frame.job!), "wait";
+      io.park(frame.job!);
+      parked.set(frame.job!, stack.pop()!);
     }
     for (let job; (job = io.arrival()) !== undefined;) {
       if (!parked.has(job)) continue;
@@ -329,9 +347,11 @@ export class Traversal {
 
   #drop(frame: Frame): void {
     frame.done = frame.depth >= 0;
-    frame.at = frame.end;
-    frame.ready = undefined;
-    this.#parked.delete(frame.job);
-    if (frame.job !== this.io.origin) this.io.drop(frame.job);
+    const { job, chunk } = frame;
+    frame.chunk = NOTHING;
+    frame.at = 0;
+    if (job === undefined || job === this.io.origin) return;
+    this.#parked.delete(job);
+    this.io.drop(job, chunk);
   }
 }

@@ -1,10 +1,10 @@
 /** `readdir` with nothing around it: on Node the thread pool lists as fast as workers would. */
 
 import type { Dirent } from "node:fs";
+import { Batch } from "../../core/batch.ts";
 import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
 import type { Answer } from "../../core/reader.ts";
 import type { EntryType } from "../../fs_adapter.ts";
-import { NameBatch } from "../readers/listing.ts";
 import type { Lister } from "../readers/run_reader.ts";
 import { listedType, nativePath, TYPED } from "./values.ts";
 
@@ -49,7 +49,7 @@ function answerOf(dirents: Dirent[]): readonly Answer[] {
     if ((names[at] = dirent.name).includes("\ufffd")) return CAREFUL;
     types[at] = dirent.isFile() ? "file" : dirent.isDirectory() ? "dir" : listedType(dirent);
   }
-  return [new NameBatch(names, types)];
+  return [new Batch(names, types)];
 }
 
 /** Whatever fails is handed back, and the plain call says why. */

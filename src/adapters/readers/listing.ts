@@ -1,6 +1,6 @@
 /** What an adapter's `readDir` gave, checked and put in the core's terms. */
 
-import type { Batch } from "../../core/batch.ts";
+import { Batch } from "../../core/batch.ts";
 import { Stream } from "../../core/call.ts";
 import { PosixError, show } from "../../core/errors.ts";
 import type { Paths } from "../../core/paths.ts";
@@ -18,25 +18,6 @@ export const ENTRY_TYPES: readonly EntryType[] = [
   "unknown",
 ];
 
-/** Names and types side by side. */
-export class NameBatch implements Batch {
-  readonly types: readonly EntryType[];
-  readonly statted = false;
-  readonly below = undefined;
-  readonly flaws: Batch["flaws"];
-  readonly #names: readonly string[];
-
-  constructor(names: readonly string[], types: readonly EntryType[], flaws?: Batch["flaws"]) {
-    this.types = types;
-    this.flaws = flaws;
-    this.#names = names;
-  }
-
-  name(at: number): string {
-    return this.#names[at];
-  }
-}
-
 /** The batch of `entries`. With `paths`, they are from an adapter that may give anything. */
 export function batchOf(entries: readonly DirEntry[], paths: Paths | undefined): Batch {
   const names = new Array<string>(entries.length);
@@ -49,7 +30,7 @@ export function batchOf(entries: readonly DirEntry[], paths: Paths | undefined):
     names[at] = typeof entry?.name === "string" ? entry.name : "";
     types[at] = sound ? entry.type : "unknown";
   }
-  return new NameBatch(names, types, flaws);
+  return new Batch(names, types, undefined, flaws);
 }
 
 /** Starts iterating a streamed listing. Gives `undefined` for an array or for nonsense. */
