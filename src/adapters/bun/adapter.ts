@@ -1,7 +1,8 @@
 /** Bun's calls: `node:fs`, with libc for runs and wherever a listing may have to stream. */
 
+import type { Stats } from "node:fs";
 import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
-import type { DirEntry, FsAdapter, Listing } from "../../fs_adapter.ts";
+import type { DirEntry, FsAdapter, Listing, Stat } from "../../fs_adapter.ts";
 import { builtin } from "../builtin.ts";
 import { Binding, streamIn } from "../libc/binding.ts";
 import type { System } from "../libc/libc.ts";
@@ -9,50 +10,71 @@ import { nodeBlockingCalls } from "../node_fs/blocking.ts";
 import { failedToOpen, nodeCalls } from "../node_fs/calls.ts";
 import { invoke } from "../node_fs/invoke.ts";
 import { believesSizes, nodeLister } from "../node_fs/lister.ts";
-import { nativePath, WINDOWS } from "../node_fs/values.ts";
+import { fromStats, nativePath, WINDOWS } from "../node_fs/values.ts";
 import { withReader } from "../readers/choose.ts";
 import { pinnedAt } from "../readers/pin.ts";
 import { RunReader, type Runtime } from "../readers/run_reader.ts";
 import { lazily, sample } from "../streams.ts";
 import { Pool } from "../workers/pool.ts";
 import { callText, portableText, programText } from "../workers/program.ts";
+import { crossing } from "../workers/protocol.ts";
 import { webThreads } from "../workers/threads.ts";
 import { bunFfi } from "./ffi.ts";
 
-type Fs = typeof import("node:fs");
+/** The part of the `Bun` namespace that is used. */
+declare const Bun: { file(path: string): { stat(): Promise<Stats> } };
 
 /** The adapter for Bun. It uses libc on a `system` that has one. */
 export function makeBunAdapter(system: System | undefined): FsAdapter {
-  const fs = builtin("node:fs");
   const libc = system && new Binding(bunFfi, system, false);
   const program = (): string =>
     programText("self", portableText(callText(nodeBlockingCalls), WINDOWS), libc?.scoutText);
   const pool = new Pool(webThreads(program), { first: 128, further: 256, quick: true });
-  const portable = nodeCalls(fs, false);
   const runtime: Runtime = {
     pool,
     pin: () => pinnedAt(process.cwd(), WINDOWS),
     rights: () => () => libc ? "libc" : "portable",
     scout: () => libc!.scout,
-    lister: (sync) => nodeLister(fs, sync),
+    lister: (sync) => nodeLister(builtin("node:fs"), sync),
   };
+  const portable = portableCalls();
   return withReader({
     ...portable,
-    ...libc && listings(fs, portable, libc, pool, system.openFlags),
+    ...libc && listings(portable, libc, pool, system.openFlags),
     separator: WINDOWS ? "\\" : "/",
     retain: () => pool.retain(),
   }, (settings) => new RunReader(settings, runtime));
 }
 
+/** Loading `node:fs` takes as long as starting a worker, and a walk through libc may never need it. */
+function portableCalls(): FsAdapter {
+  let calls: FsAdapter | undefined;
+  const loaded = (): FsAdapter => calls ??= nodeCalls(builtin("node:fs"), false);
+  return {
+    readDir: (path, options) => loaded().readDir(path, options),
+    readDirSync: (path, options) => loaded().readDirSync!(path, options),
+    stat(path, options) {
+      const plain = (): Promise<Stat> => loaded().stat(path, options);
+      const own = calls === undefined && options?.follow && path[0] === "/" && crossing(path);
+      return own ? Bun.file(path).stat().then(fromStats, plain) : plain();
+    },
+    statSync: (path, options) => loaded().statSync!(path, options),
+    readFile: (path) => loaded().readFile!(path),
+    readFileSync: (path) => loaded().readFileSync!(path),
+    realPath: (path) => loaded().realPath!(path),
+    realPathSync: (path) => loaded().realPathSync!(path),
+  };
+}
+
 /** Listings that stream when they are huge, which Bun has no call for. */
 function listings(
-  fs: Fs,
   portable: FsAdapter,
   libc: Binding,
   pool: Pool,
   flags: number,
 ): Pick<FsAdapter, "readDir" | "readDirSync"> {
   const stream = async (path: string): Promise<ReturnType<typeof streamIn>> => {
+    const fs = builtin("node:fs");
     const fd = await invoke<number>(fs, "open", nativePath(path), flags);
     const close = (): unknown => new Promise((resolve) => fs.close(fd, resolve));
     return streamIn(
@@ -67,7 +89,7 @@ function listings(
   const list = async (path: string): Promise<Listing> => {
     const { type, size, dev } = await portable.stat(path, { follow: true });
     if (type === "dir" && size >= HUGE_DIRECTORY_BYTES) return lazily(() => stream(path));
-    const believed = new Promise((resolve) => believesSizes(fs, path, Number(dev), resolve));
+    const believed = new Promise((resolve) => believesSizes(builtin("node:fs"), path, Number(dev), resolve));
     try {
       if (await believed) return await portable.readDir(path);
     } catch (error) {
@@ -83,7 +105,7 @@ function listings(
       // `node:fs` takes any name, and has the error if it is a real one.
       libc.listSync(path, options?.stream, (all) =>
         all, () =>
-        fs.openSync(nativePath(path), flags)) ??
+        builtin("node:fs").openSync(nativePath(path), flags)) ??
         portable.readDirSync!(path),
   };
 }

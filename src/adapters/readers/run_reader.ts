@@ -53,7 +53,7 @@ export interface Runtime {
  */
 export class RunReader extends PlainReader {
   readonly #runtime: Runtime;
-  readonly #lister: Lister | undefined;
+  #lister: Lister | undefined = undefined;
   #locate: ((path: string) => string) | undefined = undefined;
   /** The root's `dev:ino`. A scout that finds another sees another file system, and is not used. */
   #identity: string | undefined = undefined;
@@ -68,10 +68,10 @@ export class RunReader extends PlainReader {
   constructor(settings: Settings, runtime: Runtime) {
     super(settings, true);
     this.#runtime = runtime;
-    this.#lister = runtime.lister?.(settings.sync);
   }
 
   override get room(): number {
+    if (this.#scout !== undefined) return 1;
     const workers = this.#remote ? this.#runtime.pool.ready : 0;
     return workers === 0 ? Infinity : Math.max(0, workers * RUNS_PER_WORKER - this.#out);
   }
@@ -90,7 +90,8 @@ export class RunReader extends PlainReader {
     const libc = this.#access === "libc";
     if (careful || huge) return super.list(run, quota, done);
     if (this.#scout !== undefined && this.#mayScout()) {
-      const text = this.#scout.list([crossing(this.#locate!(dir.path))], [0], 0, settings.stats);
+      const paths = run.map(({ dir }) => crossing(this.#locate!(dir.path)));
+      const text = this.#scout.list(paths, run.map(({ levels }) => levels), quota, settings.stats);
       return done(unpackRun(text, settings.stats ? this.#scout.rows.take() : undefined));
     }
     if (this.#remote) {
@@ -101,6 +102,7 @@ export class RunReader extends PlainReader {
     }
     const sized = this.#probes-- > 0 && huge === undefined;
     const probe = libc || dir.depth === 0 ? "proof" : sized ? "size" : undefined;
+    this.#lister ??= this.#runtime.lister?.(settings.sync);
     if (this.#lister === undefined || settings.stream) super.list(run, quota, done);
     else this.#lister(this.#locate!(dir.path), probe, done);
   }
@@ -182,14 +184,16 @@ export class RunReader extends PlainReader {
     });
   }
 
-  #trust(root: string, { type, dev, ino }: Stat): void {
+  #trust(root: string, { type, dev, ino, nlink = 0 }: Stat): void {
     if (type !== "dir") return;
     this.#identity = `${Number(dev)}:${Number(ino)}`;
     this.#rights = this.#runtime.rights(this.settings, this.locate(root));
     this.#access = this.#rights();
-    const { sync, stats, stream } = this.settings;
-    const portable = this.#access === "portable" && !stream && (stats || !this.#lister);
+    const { sync, stats, stream, maxDepth, readAhead } = this.settings;
+    const portable = this.#access === "portable" && !stream && (stats || !this.#runtime.lister);
     this.#remote = !sync && (portable || this.#access === "libc");
+    // On most file systems a directory has a link for each subdirectory, and two more.
+    if (this.#remote && maxDepth > 1) this.#runtime.pool.expect(LISTING_COST * (nlink - 2), readAhead);
     if (!sync) return;
     this.#scout = this.#access === "libc" ? this.#runtime.scout!() : undefined;
     if (this.#scout?.identify(crossing(this.locate(root))) !== this.#identity) this.#giveUpScouts();

@@ -68,6 +68,11 @@ export class Pool {
     }
   }
 
+  /** As {@linkcode demand}, for work that is only likely: it counts if it alone pays for a worker. */
+  expect(cost: number, parallel: boolean): void {
+    if (cost >= this.#policy.first) this.demand(cost, parallel);
+  }
+
   /** Sends a request to the least busy worker, starting one if need be. `receiver` is called later. */
   submit(request: Request, receiver: Receiver): void {
     if (this.#members.length === 0) this.#start();
