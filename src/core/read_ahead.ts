@@ -4,7 +4,7 @@ import { OVERHEAD } from "./batch.ts";
 const BUDGET = 32_768;
 
 /** The entries that one run may bring: enough to pay for its message, few enough to come soon. */
-const QUOTA = BUDGET / 16;
+export const QUOTA = BUDGET / 16;
 
 /** Past half the budget only this many at the front are read, so far ones never block near ones. */
 const FRONT = 128;

@@ -7,7 +7,7 @@ import { Filters } from "./filters.ts";
 import { Handles } from "./handles.ts";
 import { type Chunk, Job, judge, subdirectory, type Task, Thrown, type Verdict } from "./job.ts";
 import type { Plan } from "./plan.ts";
-import { type Link, ReadAhead, STAT_WEIGHT } from "./read_ahead.ts";
+import { type Link, QUOTA, ReadAhead, STAT_WEIGHT } from "./read_ahead.ts";
 import type { Answer, Reader } from "./reader.ts";
 import { isSettled } from "./resolve.ts";
 import type { Revisited } from "./start.ts";
@@ -49,6 +49,8 @@ export class Scheduler {
   /** As the reader last said: whether its runs are of one directory, and whether it streams. */
   #single = true;
   #streams = false;
+  /** Whether a reader may list what lies below a directory along with it. A driver may turn it on. */
+  descends: boolean;
   /** Whether {@linkcode pump} may have something to do. */
   due = false;
   stopped = false;
@@ -67,7 +69,8 @@ export class Scheduler {
     this.origin.verdict = plan.filters.forRoot();
     this.#begin = begin;
     this.#onAnswer = onAnswer;
-    this.#ahead = plan.readAhead ? new ReadAhead(this.origin, plan.stats) : undefined;
+    this.descends = plan.readAhead;
+    this.#ahead = plan.readAhead && !plan.sync ? new ReadAhead(this.origin, plan.stats) : undefined;
   }
 
   /** Whether no call is out. */
@@ -101,7 +104,7 @@ export class Scheduler {
   verdict(job: Job, filters: Filters): Verdict {
     const plan = this.#plan;
     const verdict = job.verdict = judge(job.dir, filters, plan);
-    if (plan.readAhead && !plan.sameFileSystem && verdict instanceof Filters && !verdict.prune) {
+    if (this.descends && !plan.sameFileSystem && verdict instanceof Filters && !verdict.prune) {
       job.levels = Math.min(CHUNK, plan.maxDepth - job.dir.depth - 1);
     }
     return verdict;
@@ -172,7 +175,7 @@ export class Scheduler {
       if (!job.busy) this.#startWanted(job);
       if (job.starved || !job.busy) return;
     }
-    if (!this.#plan.sync) this.#ahead?.fill(this.#running, this.#reader.room, this.#startEarly);
+    this.#ahead?.fill(this.#running, this.#reader.room, this.#startEarly);
   }
 
   #startWanted(job: Job): void {
@@ -236,7 +239,7 @@ export class Scheduler {
     }
     this.#running++;
     this.#unsettled++;
-    this.#reader.list(run, alone ? 0 : ahead.quota, (answers) => {
+    this.#reader.list(run, ahead?.quota ?? QUOTA, (answers) => {
       this.#running--;
       this.#unsettled--;
       ahead?.observe(run.length, answers.length, (answers[0] as Batch).size ?? 0);

@@ -81,6 +81,7 @@ export class Traversal {
   readonly #plan: Plan;
   /** Whether options other than rules keep some entries from being reported. */
   readonly #selects: boolean;
+  readonly #stride: number;
   // Each reported directory here still owes its `pop`. The first is the origin.
   readonly #stack: Frame[];
   /** With `order: "any"`: directories that left the stack while their listing was on its way. */
@@ -100,6 +101,7 @@ export class Traversal {
     const position = plan.resumeFrom === undefined ? undefined : decode(plan);
     this.#plan = plan;
     this.#selects = plan.minDepth > 0 || plan.types !== undefined;
+    this.#stride = plan.filters.needEntry ? 1 : STRIDE;
     const origin = makeOrigin(plan);
     this.io = new Scheduler(plan, origin, () => this.#begin(position), onAnswer);
     this.#stack = [this.#current = new Frame(undefined, "", false, origin)];
@@ -134,39 +136,42 @@ export class Traversal {
    */
   next(all?: Entry[]): Step {
     if (this.#ignored !== undefined || this.#skipped !== undefined) this.#cut();
-    const frame = this.#stack[this.#stack.length - 1];
-    const { chunk, dir } = frame;
-    const { names, types, items, stat } = chunk;
-    if (frame.at === types.length) return this.#refill(frame);
-
-    const filters = frame.filters!;
-    const asks = this.#selects || !filters.none;
-    do {
-      const at = frame.at++;
-      let type = types[at];
-      if (type === "dir") return this.#enter(frame, at);
-      let name = names[at];
-      let item = items?.[at] as Entry | Fault | null | undefined;
-      if (item !== undefined) {
-        if (item === null) continue;
-        if (item instanceof Fault) return this.#fault(item, frame, filters);
-        ({ name, type } = item);
-      } else if (filters.needEntry) item = dir.child(name, type, stat?.(at));
-      const reported = !asks ||
-        (!filters.excludes(name, type, item) && this.#includes(frame, filters, name, type, item));
-      // A rule may have ended the walk, and then the entry is not passed.
-      if (filters.needEntry && this.io.stopped) break;
-      frame.after = name;
-      if (!reported) continue;
-      this.entry = item ?? dir.child(name, type, stat?.(at));
-      this.#current = frame;
-      this.#fresh = undefined;
-      if (type === "file") this.#counts.files++;
-      else this.#counts.others++;
-      if (all === undefined || filters.needEntry) return type === "file" ? "file" : "other";
-      all.push(this.entry);
-    } while (frame.at < types.length && frame.at % STRIDE !== 0 && !filters.needEntry);
+    const stack = this.#stack;
+    for (let stride = this.#stride; stride > 0; stride--) {
+      const frame = stack[stack.length - 1];
+      const { types } = frame.chunk;
+      const step = frame.at === types.length
+        ? this.#refill(frame)
+        : types[frame.at] === "dir"
+        ? this.#enter(frame, frame.at++)
+        : this.#pass(frame, frame.at++);
+      if (step === "none") {
+        if (this.io.due) break;
+      } else if (all === undefined || step === "wait" || step === "end" || step === "error") return step;
+      else if (step === "file" || step === "other" || (step === "pop") === (this.#plan.order === "post")) all.push(this.entry);
+    }
     return "none";
+  }
+
+  #pass(frame: Frame, at: number): Step {
+    const { chunk, dir } = frame;
+    const filters = frame.filters!;
+    let type = chunk.types[at];
+    let name = chunk.names[at];
+    let item = chunk.items?.[at] as Entry | Fault | null | undefined;
+    if (item !== undefined) {
+      if (item === null) return "none";
+      if (item instanceof Fault) return this.#fault(item, frame, filters);
+      ({ name, type } = item);
+    } else if (filters.needEntry) item = dir.child(name, type, chunk.stat?.(at));
+    const reported = (filters.none && !this.#selects) ||
+      (!filters.excludes(name, type, item) && this.#includes(frame, filters, name, type, item));
+    // A rule may have ended the walk, and then the entry is not passed.
+    if (filters.needEntry && this.io.stopped) return "none";
+    frame.after = name;
+    if (!reported) return "none";
+    this.#emit(item ?? dir.child(name, type, chunk.stat?.(at)), frame);
+    return type === "file" ? (this.#counts.files++, "file") : (this.#counts.others++, "other");
   }
 
   /** Leaves unopened the directory that the last event reported, if it was a `dir`. */

@@ -6,10 +6,13 @@ import { Cursor } from "./cursor.ts";
 
 /** The iterator behind `walkSync`. Its reader answers on the spot. */
 export class SyncWalk extends Cursor {
+  /** No code of the user's runs during `toArray()`, so nothing can tell when a directory is read. */
+  readonly #unwatched: boolean;
   #over = false;
 
   constructor(plan: Plan, options: Pick<WalkOptions, "signal" | "onError"> | undefined) {
     super(new Traversal(plan, () => {}), plan, options);
+    this.#unwatched = !plan.filters.needEntry && typeof plan.sort !== "function" && !options?.onError;
   }
 
   [Symbol.iterator](): this {
@@ -22,6 +25,7 @@ export class SyncWalk extends Cursor {
   }
 
   toArray(): Entry[] {
+    if (this.#unwatched) this.traversal.io.descends = true;
     const entries: Entry[] = [];
     for (let entry; (entry = this.#pull(entries)) !== undefined;) entries.push(entry);
     return entries;

@@ -71,7 +71,6 @@ export class RunReader extends PlainReader {
   }
 
   override get room(): number {
-    if (this.#scout !== undefined) return 1;
     const workers = this.#remote ? this.#runtime.pool.ready : 0;
     return workers === 0 ? Infinity : Math.max(0, workers * RUNS_PER_WORKER - this.#out);
   }
@@ -86,12 +85,12 @@ export class RunReader extends PlainReader {
     done: (answers: readonly Answer[]) => void,
   ): void {
     const { settings } = this;
-    const { dir, huge, careful } = run[0];
+    const { dir, huge, careful, levels } = run[0];
     const libc = this.#access === "libc";
     if (careful || huge) return super.list(run, quota, done);
     if (this.#scout !== undefined && this.#mayScout()) {
-      const paths = run.map(({ dir }) => crossing(this.#locate!(dir.path)));
-      const text = this.#scout.list(paths, run.map(({ levels }) => levels), quota, settings.stats);
+      const path = crossing(this.#locate!(dir.path));
+      const text = this.#scout.list([path], [levels], quota, settings.stats);
       return done(unpackRun(text, settings.stats ? this.#scout.rows.take() : undefined));
     }
     if (this.#remote) {
