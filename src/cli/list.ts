@@ -85,7 +85,9 @@ export class Lister {
     const plan = usage(() =>
       makePlan(blocks ? "walkSync" : "walk", roots[index], { ...options, resumeFrom })
     );
-    const entries = this.#walk = usage(() => new AsyncWalk({ ...plan, readAhead: true }, { signal, onError }));
+    const entries = this.#walk = usage(() =>
+      new AsyncWalk({ ...plan, readAhead: true }, { signal, onError })
+    );
     // A file that cannot be written is found out before any output.
     if (index === 0 || resumeFrom !== undefined) this.#save();
     const formatter = formatFor(this.#command, roots[index], output.terminal);

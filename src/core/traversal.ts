@@ -147,8 +147,11 @@ export class Traversal {
         : this.#pass(frame, frame.at++);
       if (step === "none") {
         if (this.io.due) break;
-      } else if (all === undefined || step === "wait" || step === "end" || step === "error") return step;
-      else if (step === "file" || step === "other" || (step === "pop") === (this.#plan.order === "post")) all.push(this.entry);
+      } else if (all === undefined || step === "wait" || step === "end" || step === "error") {
+        return step;
+      } else if (
+        step === "file" || step === "other" || (step === "pop") === (this.#plan.order === "post")
+      ) all.push(this.entry);
     }
     return "none";
   }

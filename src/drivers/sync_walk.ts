@@ -12,7 +12,8 @@ export class SyncWalk extends Cursor {
 
   constructor(plan: Plan, options: Pick<WalkOptions, "signal" | "onError"> | undefined) {
     super(new Traversal(plan, () => {}), plan, options);
-    this.#unwatched = !plan.filters.needEntry && typeof plan.sort !== "function" && !options?.onError;
+    this.#unwatched = !plan.filters.needEntry && typeof plan.sort !== "function" &&
+      !options?.onError;
   }
 
   [Symbol.iterator](): this {

@@ -89,7 +89,9 @@ function listings(
   const list = async (path: string): Promise<Listing> => {
     const { type, size, dev } = await portable.stat(path, { follow: true });
     if (type === "dir" && size >= HUGE_DIRECTORY_BYTES) return lazily(() => stream(path));
-    const believed = new Promise((resolve) => believesSizes(builtin("node:fs"), path, Number(dev), resolve));
+    const believed = new Promise((resolve) =>
+      believesSizes(builtin("node:fs"), path, Number(dev), resolve)
+    );
     try {
       if (await believed) return await portable.readDir(path);
     } catch (error) {

@@ -192,7 +192,9 @@ export class RunReader extends PlainReader {
     const portable = this.#access === "portable" && !stream && (stats || !this.#runtime.lister);
     this.#remote = !sync && (portable || this.#access === "libc");
     // On most file systems a directory has a link for each subdirectory, and two more.
-    if (this.#remote && maxDepth > 1) this.#runtime.pool.expect(LISTING_COST * (nlink - 2), readAhead);
+    if (this.#remote && maxDepth > 1) {
+      this.#runtime.pool.expect(LISTING_COST * (nlink - 2), readAhead);
+    }
     if (!sync) return;
     this.#scout = this.#access === "libc" ? this.#runtime.scout!() : undefined;
     if (this.#scout?.identify(crossing(this.locate(root))) !== this.#identity) this.#giveUpScouts();
