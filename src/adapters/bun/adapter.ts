@@ -9,7 +9,7 @@ import type { System } from "../libc/libc.ts";
 import { nodeBlockingCalls } from "../node_fs/blocking.ts";
 import { failedToOpen, nodeCalls } from "../node_fs/calls.ts";
 import { invoke } from "../node_fs/invoke.ts";
-import { believesSizes, nodeLister } from "../node_fs/lister.ts";
+import { believesSizes, nodeLister, nodeListerSync } from "../node_fs/lister.ts";
 import { fromStats, nativePath, WINDOWS } from "../node_fs/values.ts";
 import { withReader } from "../readers/choose.ts";
 import { pinnedAt } from "../readers/pin.ts";
@@ -35,7 +35,8 @@ export function makeBunAdapter(system: System | undefined): FsAdapter {
     pin: () => pinnedAt(process.cwd(), WINDOWS),
     rights: () => () => libc ? "libc" : "portable",
     scout: () => libc!.scout,
-    lister: (sync) => nodeLister(builtin("node:fs"), sync),
+    list: nodeLister(() => builtin("node:fs")),
+    listerSync: () => nodeListerSync(() => builtin("node:fs")),
   };
   const portable = portableCalls();
   return withReader({

@@ -11,6 +11,8 @@ import { webThreads } from "../workers/threads.ts";
 import type { DenoApi } from "./api.ts";
 import { confined, denoBlockingCalls, denoFfi, hasAllRights, isOrdinary } from "./blocking.ts";
 import { denoCalls } from "./calls.ts";
+import { hasDotDot } from "./dot_dot.ts";
+import { denoListerSync } from "./lister.ts";
 
 /** The adapter for Deno. It uses libc only where that gives it no right that the program lacks. */
 export function makeDenoAdapter(deno: DenoApi): FsAdapter {
@@ -41,11 +43,14 @@ export function makeDenoAdapter(deno: DenoApi): FsAdapter {
     if (direct) return () => unrestricted("read") ? "libc" : undefined;
     return () => calls.canRead!(root) ? "portable" : undefined;
   };
+  const listSync = denoListerSync(deno);
   const runtime: Runtime = {
     pool,
     pin: () => pinnedAt(deno.cwd(), windows),
     rights,
     scout: () => confined(libc.scout, hasAllRights, isOrdinary),
+    // The plain call can stream through libc, and knows where `..` leads.
+    listerSync: (root) => hasLibc() || hasDotDot(root) ? undefined : listSync,
   };
   return withReader(
     { ...calls, retain: () => pool.retain() },

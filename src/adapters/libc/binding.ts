@@ -6,7 +6,7 @@ import { sampleSync, streamOf, streamOfSync } from "../streams.ts";
 import { unpackEntries } from "../workers/packed.ts";
 import type { Pool } from "../workers/pool.ts";
 import { callText, rowsText } from "../workers/program.ts";
-import { crossing, makeRows, type Reply, ROW, type Scout } from "../workers/protocol.ts";
+import { crossing, makeRows, type Reply, ROW, RUN_MS, type Scout } from "../workers/protocol.ts";
 import { type Ffi, type Libc, loadLibc, type System } from "./libc.ts";
 import { HUGE_LISTING_BYTES, libcScout } from "./scout.ts";
 
@@ -36,7 +36,7 @@ export class Binding {
 
   get scoutText(): string {
     const libc = callText(loadLibc, callText(this.#makeFfi), JSON.stringify(this.#system));
-    return callText(libcScout, libc, rowsText(), HUGE_LISTING_BYTES, this.#coarse);
+    return callText(libcScout, libc, rowsText(), HUGE_LISTING_BYTES, RUN_MS, this.#coarse);
   }
 
   /**
@@ -71,7 +71,7 @@ export class Binding {
   #load(): { libc: Libc | undefined; scout: Scout | undefined } {
     if (this.#loaded !== undefined) return this.#loaded;
     const libc = loadLibc(this.#makeFfi(), this.#system);
-    const scout = libcScout(libc, makeRows(ROW), HUGE_LISTING_BYTES, this.#coarse);
+    const scout = libcScout(libc, makeRows(ROW), HUGE_LISTING_BYTES, RUN_MS, this.#coarse);
     return this.#loaded = { libc, scout };
   }
 }

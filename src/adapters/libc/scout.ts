@@ -12,6 +12,7 @@ export function libcScout(
   libc: Libc | undefined,
   rows: Rows,
   hugeBytes: number,
+  runMs: number,
   coarse: boolean,
 ): Scout | undefined {
   if (libc === undefined) return undefined;
@@ -19,6 +20,7 @@ export function libcScout(
   const decoder = new TextDecoder();
   let length = 0;
   let left = 0;
+  let deadline = 0;
   const scout = {
     rows,
     libc,
@@ -34,6 +36,7 @@ export function libcScout(
       length = 0;
       tally[3] = 4;
       left = quota;
+      deadline = Date.now() + runMs;
       for (let i = 0; i < paths.length && (i === 0 || left > 0); i++) {
         const mark = this.visit(libc.setPath(paths[i]), levels[i], stats);
         if (mark !== 0) out[length++] = mark;
@@ -60,7 +63,7 @@ export function libcScout(
       if (mark === 0) {
         out[end] = 47;
         length = end + 1;
-        left -= tally[0] + 4;
+        left = Date.now() > deadline ? 0 : left - tally[0] - 4;
         if (levels > 0) this.descend(pathLength, first, levels - 1, stats);
       }
       tally[3] = first;

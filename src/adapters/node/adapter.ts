@@ -2,7 +2,7 @@ import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
 import { compareNames } from "../../core/order.ts";
 import type { DirEntry, FsAdapter, Listing } from "../../fs_adapter.ts";
 import { nodeBlockingCalls } from "../node_fs/blocking.ts";
-import { nodeLister } from "../node_fs/lister.ts";
+import { nodeLister, nodeListerSync } from "../node_fs/lister.ts";
 import { WINDOWS } from "../node_fs/values.ts";
 import { withReader } from "../readers/choose.ts";
 import { pinnedAt } from "../readers/pin.ts";
@@ -20,12 +20,14 @@ export function makeNodeAdapter(fs: typeof import("node:fs"), plain: FsAdapter):
   const program = (): string =>
     programText(NODE_PORT, portableText(callText(nodeBlockingCalls), WINDOWS));
   const pool = new Pool(nodeThreads(program), { first: 2048, further: 2048, quick: true });
+  const listSync = nodeListerSync(() => fs);
   const runtime: Runtime = {
     pool,
     pin: () => pinnedAt(process.cwd(), WINDOWS),
     // A worker would not be bound by the permission model.
     rights: () => () => process.permission ? undefined : "portable",
-    lister: (sync) => nodeLister(fs, sync),
+    list: nodeLister(() => fs),
+    listerSync: () => listSync,
   };
 
   // A stat before every listing would cost half as much time again, so only the first get one.

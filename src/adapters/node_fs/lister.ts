@@ -5,7 +5,7 @@ import { Batch } from "../../core/batch.ts";
 import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
 import type { Answer } from "../../core/reader.ts";
 import type { EntryType } from "../../fs_adapter.ts";
-import type { Lister } from "../readers/run_reader.ts";
+import type { Lister, ListerSync } from "../readers/lister.ts";
 import { listedType, nativePath, TYPED } from "./values.ts";
 
 type Fs = typeof import("node:fs");
@@ -41,54 +41,53 @@ export function believesSizes(
 }
 
 /** A name that may have lost a byte is left to the plain call. */
-function answerOf(dirents: Dirent[]): readonly Answer[] {
+function answerOf(dirents: Dirent[]): Batch | "careful" {
   const names = new Array<string>(dirents.length);
   const types = new Array<EntryType>(dirents.length);
   for (let at = 0; at < dirents.length; at++) {
     const dirent = dirents[at];
-    if ((names[at] = dirent.name).includes("\ufffd")) return CAREFUL;
+    if ((names[at] = dirent.name).includes("\ufffd")) return "careful";
     types[at] = dirent.isFile() ? "file" : dirent.isDirectory() ? "dir" : listedType(dirent);
   }
-  return [new Batch(names, types)];
+  return new Batch(names, types);
 }
 
 /** Whatever fails is handed back, and the plain call says why. */
-export function nodeLister(fs: Fs, sync: boolean): Lister {
-  const listSync: Lister = (path, probe, done) => {
-    let answer = CAREFUL;
-    try {
-      if (!path.isWellFormed()) throw new Error("The path has to be given as bytes");
-      if (probe === "size" && fs.statSync(path).size >= HUGE_DIRECTORY_BYTES) answer = ["huge"];
-      else if (probe !== "proof" || hasTrueSizes(fs.statfsSync(path))) {
-        answer = answerOf(fs.readdirSync(path, TYPED));
-      }
-    } catch {
-      // It is handed back.
-    }
-    done(answer);
-  };
+export function nodeLister(load: () => Fs): Lister {
+  let fs: Fs;
   const list: Lister = (path, probe, done) => {
     try {
+      fs ??= load();
       if (!path.isWellFormed()) throw new Error("The path has to be given as bytes");
       if (probe === undefined) {
-        return fs.readdir(path, TYPED, (error, all) => done(error ? CAREFUL : answerOf(all)));
+        return fs.readdir(path, TYPED, (error, all) => done(error ? CAREFUL : [answerOf(all)]));
       }
+      const trust = (yes: boolean): void => yes ? list(path, undefined, done) : done(CAREFUL);
       fs.stat(path, (error, stats) => {
         if (error) done(CAREFUL);
         else if (stats.size >= HUGE_DIRECTORY_BYTES) done(["huge"]);
-        else if (probe === "size") list(path, undefined, done);
-        else {
-          believesSizes(
-            fs,
-            path,
-            stats.dev,
-            (yes) => yes ? list(path, undefined, done) : done(CAREFUL),
-          );
-        }
+        else if (probe === "size") trust(true);
+        else believesSizes(fs, path, stats.dev, trust);
       });
     } catch {
       Promise.resolve(CAREFUL).then(done);
     }
   };
-  return sync ? listSync : list;
+  return list;
+}
+
+/** The synchronous twin of {@linkcode nodeLister}. */
+export function nodeListerSync(load: () => Fs): ListerSync {
+  let fs: Fs;
+  return (path, probe) => {
+    try {
+      fs ??= load();
+      if (!path.isWellFormed()) return "careful";
+      if (probe === "size" && fs.statSync(path).size >= HUGE_DIRECTORY_BYTES) return "huge";
+      if (probe === "proof" && !hasTrueSizes(fs.statfsSync(path))) return "careful";
+      return answerOf(fs.readdirSync(path, TYPED));
+    } catch {
+      return "careful";
+    }
+  };
 }

@@ -6,6 +6,7 @@ import type { Stat } from "../../fs_adapter.ts";
 import { unpackRun, unpackStat } from "../workers/packed.ts";
 import type { Pool } from "../workers/pool.ts";
 import { crossing, type Reply, type Scout } from "../workers/protocol.ts";
+import { listDown, type Lister, type ListerSync } from "./lister.ts";
 import { PlainReader } from "./plain_reader.ts";
 
 /** Where a listing cannot be stopped half-way, this many of a walk's first get a look beforehand. */
@@ -23,16 +24,6 @@ const FEW_STATS = 4;
 /** How a scout may read: through libc, which stops at a huge listing, or by the runtime's calls. */
 export type Access = "libc" | "portable" | undefined;
 
-/**
- * Lists one directory with no worker, or hands it back. With `probe` it first looks at the size,
- * and with `"proof"` also at whether a small size can be believed.
- */
-export type Lister = (
-  path: string,
-  probe: "size" | "proof" | undefined,
-  done: (answers: readonly Answer[]) => void,
-) => void;
-
 /** What one runtime offers its reader. */
 export interface Runtime {
   readonly pool: Pool;
@@ -43,7 +34,9 @@ export interface Runtime {
   /** This thread's libc, for a synchronous walk. */
   scout?(): Scout | undefined;
   /** With it, workers list only where they also stat, or have libc. */
-  lister?(sync: boolean): Lister;
+  readonly list?: Lister;
+  /** Gives what a synchronous walk of `root` lists with if it has no scout. */
+  listerSync?(root: string): ListerSync | undefined;
 }
 
 /**
@@ -53,7 +46,7 @@ export interface Runtime {
  */
 export class RunReader extends PlainReader {
   readonly #runtime: Runtime;
-  #lister: Lister | undefined = undefined;
+  #listSync: ListerSync | undefined = undefined;
   #locate: ((path: string) => string) | undefined = undefined;
   /** The root's `dev:ino`. A scout that finds another sees another file system, and is not used. */
   #identity: string | undefined = undefined;
@@ -101,9 +94,13 @@ export class RunReader extends PlainReader {
     }
     const sized = this.#probes-- > 0 && huge === undefined;
     const probe = libc || dir.depth === 0 ? "proof" : sized ? "size" : undefined;
-    this.#lister ??= this.#runtime.lister?.(settings.sync);
-    if (this.#lister === undefined || settings.stream) super.list(run, quota, done);
-    else this.#lister(this.#locate!(dir.path), probe, done);
+    const list = settings.sync ? this.#listSync : this.#runtime.list;
+    if (list === undefined || settings.stream) return super.list(run, quota, done);
+    const path = this.#locate!(dir.path);
+    if (!settings.sync) list(path, probe, done);
+    else if (probe !== undefined || this.#probes >= 0 || settings.stats) {
+      done([this.#listSync!(path, probe)]);
+    } else done([listDown(this.#listSync!, settings.paths.separator, path, levels, quota)]);
   }
 
   override call(call: Call, done: (outcome: unknown) => void): void {
@@ -189,13 +186,14 @@ export class RunReader extends PlainReader {
     this.#rights = this.#runtime.rights(this.settings, this.locate(root));
     this.#access = this.#rights();
     const { sync, stats, stream, maxDepth, readAhead } = this.settings;
-    const portable = this.#access === "portable" && !stream && (stats || !this.#runtime.lister);
+    const portable = this.#access === "portable" && !stream && (stats || !this.#runtime.list);
     this.#remote = !sync && (portable || this.#access === "libc");
     // On most file systems a directory has a link for each subdirectory, and two more.
     if (this.#remote && maxDepth > 1) {
       this.#runtime.pool.expect(LISTING_COST * (nlink - 2), readAhead);
     }
     if (!sync) return;
+    this.#listSync = this.#runtime.listerSync?.(this.locate(root));
     this.#scout = this.#access === "libc" ? this.#runtime.scout!() : undefined;
     if (this.#scout?.identify(crossing(this.locate(root))) !== this.#identity) this.#giveUpScouts();
   }

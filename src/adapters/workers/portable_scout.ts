@@ -14,9 +14,11 @@ export function portableScout(
   rows: Rows,
   windows: boolean,
   hugeBytes: number,
+  runMs: number,
 ): Scout {
   let listings: string[][] = [];
   let left = 0;
+  let deadline = 0;
   const scout = {
     rows,
     identify(path: string): string {
@@ -34,6 +36,7 @@ export function portableScout(
     },
     list(paths: readonly string[], levels: readonly number[], quota: number, stats: boolean) {
       left = quota;
+      deadline = Date.now() + runMs;
       for (let i = 0; i < paths.length && (i === 0 || left > 0); i++) {
         if (levels[i] < 0) this.stat(paths[i], true);
         if (levels[i] < 0 && rows.values[(rows.length -= rows.width) + 1] >= hugeBytes) {
@@ -70,7 +73,7 @@ export function portableScout(
       }
       entries.push("/");
       listings.push(entries);
-      left -= length + 4;
+      left = Date.now() > deadline ? 0 : left - length - 4;
       for (let i = 0; i < subdirs.length && left > 0; i++) {
         const name = entries[subdirs[i]].slice(1);
         if (this.visit(prefix + name, levels - 1, stats)) entries[subdirs[i]] = "Z" + name;

@@ -3,7 +3,7 @@
 import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
 import { portableScout } from "./portable_scout.ts";
 import { BROKEN, IDLE, makeRows, type Message, READY, REFUSED } from "./protocol.ts";
-import { type Request, ROW, type Scout } from "./protocol.ts";
+import { type Request, ROW, RUN_MS, type Scout } from "./protocol.ts";
 
 /** A worker that has had no work for one whole such period says so, and is stopped. */
 const IDLE_MS = 240;
@@ -78,7 +78,7 @@ export function rowsText(): string {
 
 /** The text of a scout over `calls`, which is the text of a runtime's blocking calls. */
 export function portableText(calls: string, windows: boolean): string {
-  return callText(portableScout, calls, rowsText(), windows, HUGE_DIRECTORY_BYTES);
+  return callText(portableScout, calls, rowsText(), windows, HUGE_DIRECTORY_BYTES, RUN_MS);
 }
 
 /**

@@ -34,6 +34,9 @@ export const READY = 0, BROKEN = 1, IDLE = 2, REFUSED = 3;
  */
 export const ROW = 15;
 
+/** A run ends after this long, so that on a slow disk its names come soon, and a signal is heard. */
+export const RUN_MS = 25;
+
 /** The stats that a scout has gathered. */
 export interface Rows {
   readonly width: number;
