@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
 import { rmSync } from "node:fs";
 import process from "node:process";
 import fc from "fast-check";
@@ -13,21 +14,48 @@ import { everyWay, pathsOf, recording } from "../support/walks.ts";
 
 const NO_GIT = !has("git") && "needs git";
 
+const env = {
+  PATH: process.env.PATH,
+  GIT_CONFIG_NOSYSTEM: "1",
+  GIT_CONFIG_GLOBAL: "/dev/null",
+  HOME: "/dev/null",
+};
+
 const git = (cwd, ...args) =>
   execFileSync("git", ["-c", "user.name=test", "-c", "user.email=test@example.invalid", ...args], {
     cwd,
     encoding: "utf8",
     stdio: "pipe",
-    env: {
-      PATH: process.env.PATH,
-      GIT_CONFIG_NOSYSTEM: "1",
-      GIT_CONFIG_GLOBAL: "/dev/null",
-      HOME: "/dev/null",
-    },
+    env,
   });
 
-const byGit = (root) =>
-  git(root, "ls-files", "-z", "--others", "--exclude-standard").split("\0").slice(0, -1).sort();
+const LIST = ["ls-files", "-z", "--others", "--exclude-standard"];
+const listed = (text) => text.split("\0").slice(0, -1).sort();
+const byGit = (root) => listed(git(root, ...LIST));
+
+/** Gives `body` an async `byGit`. A shell starts git several times faster than this process does. */
+async function withGitShell(body) {
+  const script = `while read -r root; do git -C "$root" ${
+    LIST.join(" ")
+  }; printf '\\1%s\\1' $?; done`;
+  const shell = spawn("sh", ["-c", script], { env, stdio: ["pipe", "pipe", "ignore"] });
+  const chunks = shell.stdout.setEncoding("utf8")[Symbol.asyncIterator]();
+  const closed = once(shell, "close");
+  try {
+    await body(async (root) => {
+      shell.stdin.write(`${root}\n`);
+      let text = "";
+      while (text.split("\x01").length < 3) text += (await chunks.next()).value ?? assert.fail();
+      const [paths, status] = text.split("\x01");
+      assert.equal(status, "0");
+      return listed(paths);
+    });
+  } finally {
+    shell.stdin.end();
+    await chunks.next();
+    await closed;
+  }
+}
 
 async function kept(root, options = {}, rule = gitignore()) {
   const all = { exclude: rule, include: ({ type }) => type !== "dir", ...options };
@@ -82,17 +110,21 @@ test(
   () =>
     withTree({}, async (top) => {
       git(top, "init", "-q");
-      const property = async (tree, exclude, outer, ignoreCase) => {
+      const property = (byGit) => async (tree, exclude, outer, ignoreCase) => {
         write(top, { ".git": { config: `[core]\nignoreCase = ${ignoreCase}` } });
         rmSync(`${top}/a`, { recursive: true, force: true });
         write(top, { a: tree, ".gitignore": outer, ".git": { info: { exclude } } });
-        for (const root of [top, `${top}/a`]) assert.deepEqual(await kept(root), byGit(root));
+        for (const root of [top, `${top}/a`]) {
+          assert.deepEqual(...await Promise.all([kept(root), byGit(root)]));
+        }
       };
       const few = fc.oneof(fc.constant(""), RULES);
-      await fc.assert(fc.asyncProperty(repos(2), few, few, fc.boolean(), property), {
-        seed: 9,
-        numRuns: 300,
-      });
+      await withGitShell((byGit) =>
+        fc.assert(fc.asyncProperty(repos(2), few, few, fc.boolean(), property(byGit)), {
+          seed: 9,
+          numRuns: 300,
+        })
+      );
     }, "memory"),
   NO_GIT,
 );

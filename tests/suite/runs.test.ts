@@ -1,0 +1,191 @@
+// Listings that are read along with their parent's, in a worker or on the walk's own thread.
+import assert from "node:assert/strict";
+import { rmSync, writeFileSync } from "node:fs";
+import fc from "fast-check";
+import { walk, walkSync } from "../../mod.ts";
+import { defaultAdapter } from "../../src/adapters/detect.ts";
+import { listDown } from "../../src/adapters/readers/lister.ts";
+import { unpackRun } from "../../src/adapters/workers/packed.ts";
+import { portableScout } from "../../src/adapters/workers/portable_scout.ts";
+import { makeRows, ROW, RUN_MS } from "../../src/adapters/workers/protocol.ts";
+import { Batch } from "../../src/core/batch.ts";
+import { glob } from "../../src/filters/mod.ts";
+import { inChild, RIGHTS } from "../support/child.ts";
+import { CANNOT_DROP, lines, RUNTIME, test, unprivileged, until } from "../support/runtime.ts";
+import { FIFO, link, many, sh, trees, wide, withTree, write } from "../support/trees.ts";
+import { pathsOf } from "../support/walks.ts";
+import { scouted, threads } from "../support/workers.ts";
+
+/** Takes up the looks that a walk's first listings get, after which it reads in runs. */
+const FIRST = many(70, () => ({}), "0");
+
+const TREES = trees(
+  ["a", "b", "c", ".d", "e.js"],
+  fc.constantFrom("", "", link("."), link("no")),
+  4,
+);
+const OPTIONS = fc.record({
+  stats: fc.boolean(),
+  order: fc.constantFrom("pre", "post"),
+  maxDepth: fc.constantFrom(undefined, undefined, 3, 4),
+  minDepth: fc.constantFrom(undefined, undefined, 3),
+  type: fc.constantFrom(undefined, undefined, "dir", "file"),
+  include: fc.constantFrom(undefined, undefined, glob("**/*.js"), glob("**/a/*", { dot: true })),
+  exclude: fc.constantFrom(undefined, undefined, glob("**/b")),
+  followSymlinks: fc.constantFrom(false, false, true),
+});
+
+const row = ({ type, path, depth, stat }) => `${type} ${path} ${depth} ${stat?.ino}`;
+const plain = () => ({ ...defaultAdapter() });
+
+/** Checks `property` of a real directory that holds a random tree, below enough to make runs. */
+const onTrees = (seed, numRuns, extra, property) =>
+  withTree({ ...FIRST }, (root) =>
+    fc.assert(
+      fc.asyncProperty(TREES, OPTIONS, extra, (tree, options, more) => {
+        for (const side of ["+", "z"]) {
+          rmSync(`${root}/${side}`, { recursive: true, force: true });
+          write(`${root}/${side}`, tree);
+        }
+        return property(root, options, more);
+      }),
+      { seed, numRuns },
+    ), "memory");
+
+test("a synchronous toArray() gives what one readDir after another does, from any point", () =>
+  onTrees(21, 80, fc.nat(4), (root, options, taken) => {
+    const outcome = (fs, rest) => {
+      const entries = walkSync(root, { ...options, fs });
+      try {
+        const seen = Array.from({ length: taken }, () => entries.next().value).filter(Boolean);
+        return [[...seen, ...rest(entries)].map(row).sort(), entries.progress];
+      } catch (error) {
+        return error.code;
+      }
+    };
+    const expected = outcome(plain(), (entries) => [...entries]);
+    assert.deepEqual(outcome(undefined, (entries) => entries.toArray()), expected);
+  }));
+
+test("ignore() and skip() hold inside a subtree that a worker listed whole", async () => {
+  for (const access of RUNTIME === "node" ? ["portable"] : ["portable", "libc"]) {
+    const { fs, pool, state } = scouted(threads(), { first: 0, access });
+    const release = pool.retain();
+    const picks = fc.array(fc.constantFrom("", "", "", "", "ignore", "skip"), { minLength: 7 });
+    try {
+      await onTrees(22, 60, picks, async (root, given, picks) => {
+        pool.demand(1, true);
+        await until(() => pool.ready > 0);
+        // On Node and Bun a portable scout lists only with stats.
+        const stats = given.stats || (access === "portable" && RUNTIME !== "deno");
+        const outcome = async (frontEnd, fs) => {
+          const seen = [];
+          const onError = ({ code, path }) => seen.push(`${code} ${path}`);
+          const entries = frontEnd(root, { ...given, stats, fs, onError });
+          for await (const entry of entries) {
+            seen.push(row(entry));
+            // The order of a listing is the adapter's, so `skip()` is called only where it drops all.
+            const call = entry.type === "dir" && given.order === "pre" && entry.depth > 1 &&
+              picks[entry.relativePath.length % picks.length];
+            if (call) entries[call]();
+          }
+          return seen.sort();
+        };
+        assert.deepEqual(await outcome(walk, fs), await outcome(walkSync, plain()));
+      });
+    } finally {
+      await release();
+    }
+    assert.ok(state.requests > 50, `${state.requests} requests`);
+  }
+});
+
+test("walkSync opens no directory early where code of the user's could tell", () =>
+  withTree({ ...FIRST, ...many(80, () => ({ outer: { inner: {} } })) }, (root) => {
+    let round = 0;
+    const late = (collect) => {
+      const name = `late${round++}`;
+      const add = (entry) => {
+        if (entry.name === "inner") writeFileSync(`${entry.path}/${name}`, "");
+        return true;
+      };
+      return collect(add).filter((entry) => entry.name === name).length;
+    };
+    assert.equal(late((add) => walkSync(root, { include: add }).toArray()), 80);
+    assert.equal(late((add) => Array.from(walkSync(root), (entry) => add(entry) && entry)), 80);
+  }, "memory"));
+
+test(
+  "a synchronous run leaves failures, odd names and odd types to the plain call",
+  () =>
+    withTree({ tree: { ...FIRST, ...many(80, () => ({ a: { b: { f: "" } } })) } }, async (cwd) => {
+      write(
+        `${cwd}/tree`,
+        Object.fromEntries(
+          [3, 40, 79].map((n) => [`n${n}/a`, { pipe: FIFO, "\ufffd": { f: "" } }]),
+        ),
+      );
+      const body = ({ walkSync }) => {
+        try {
+          return walkSync("tree").toArray().map(({ path, type }) => `${type[0]} ${path}`).sort();
+        } catch ({ code, path }) {
+          return `${code} ${path}`;
+        }
+      };
+      const expected = lines(sh(String.raw`find tree -printf '%y %p\n'`, cwd).replace(/^p/gm, "f"));
+      for (const deno of RIGHTS) {
+        assert.deepEqual(await inChild(body, [], { cwd, deno }), expected.sort());
+      }
+      sh("chmod 0 tree/n40/a/b", cwd);
+      for (const deno of RIGHTS) {
+        assert.equal(
+          await inChild(body, [], { cwd, deno, wrap: unprivileged }),
+          "EACCES tree/n40/a/b",
+        );
+      }
+    }),
+  CANNOT_DROP,
+);
+
+test("a synchronous toArray() under a root that goes up from a link stays in that directory", () =>
+  withTree(
+    { real: { deep: {}, tree: wide() }, up: link("real/deep"), tree: { other: "" } },
+    async (cwd) => {
+      const body = ({ walkSync }) => walkSync("up/../tree").toArray().length;
+      for (const deno of RIGHTS) assert.equal(await inChild(body, [], { cwd, deno }), 4841);
+    },
+    "memory",
+  ));
+
+test("a run ends at its quota, and sooner on a slow disk", () => {
+  const { now } = Date;
+  let clock = 0;
+  Date.now = () => clock;
+  try {
+    for (const [delay, expected] of [[0, 20], [10, 3], [RUN_MS + 1, 1]]) {
+      let calls = 0;
+      const slowly = (listing) => () => (calls++, clock += delay, listing());
+      const batch = listDown(slowly(() => new Batch(["a"], ["dir"])), "/", "root", 1000, 100);
+      assert.deepEqual([batch.unlisted, calls], [1, expected]);
+
+      calls = 0;
+      const blocking = { list: slowly(() => ["Ea"]) };
+      const scout = portableScout(blocking, makeRows(ROW), false, Infinity, RUN_MS);
+      const answers = unpackRun(scout.list(["root", "next"], [1000, 1000], 100, false));
+      assert.deepEqual([answers.map(({ unlisted }) => unlisted), calls], [[1], expected]);
+    }
+  } finally {
+    Date.now = now;
+  }
+});
+
+test("a root with many subdirectories starts a worker before it is listed", () =>
+  withTree({ few: many(3, () => ({})), many: many(40, () => ({})) }, async (top) => {
+    for (const [name, maxDepth, started] of [["few", 9, 0], ["many", 1, 0], ["many", 9, 1]]) {
+      const { fs, plain, state } = scouted(threads(), { first: 128 });
+      const entries = walk(`${top}/${name}`, { fs, maxDepth, readAhead: false });
+      await entries.next();
+      assert.deepEqual([state.started, plain.opened], [started, []], name);
+      assert.equal(pathsOf(await entries.toArray()).length, name === "few" ? 3 : 40);
+    }
+  }, "memory"));
