@@ -88,7 +88,7 @@ test(
         const { entries, errors } = await inChild(body, [], { cwd, deno });
         assert.ok(entries < 60_000 && errors > 0, `${entries} entries, ${errors} errors`);
       }
-    }, "memory"),
+    }),
   only("deno"),
 );
 

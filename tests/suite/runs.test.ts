@@ -154,7 +154,6 @@ test("a synchronous toArray() under a root that goes up from a link stays in tha
       const body = ({ walkSync }) => walkSync("up/../tree").toArray().length;
       for (const deno of RIGHTS) assert.equal(await inChild(body, [], { cwd, deno }), 4841);
     },
-    "memory",
   ));
 
 test("a run ends at its quota, and sooner on a slow disk", () => {
