@@ -1,4 +1,4 @@
-import { threadCount } from "../adapters/workers/threads.ts";
+import { threadCount } from "../adapters/workers/thread.ts";
 import { AsyncWalk } from "../drivers/async_walk.ts";
 import { makePlan } from "../drivers/make_plan.ts";
 import type { WalkError } from "../walk_error.ts";

@@ -3,7 +3,7 @@ import { walk, walkSync } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { BROKEN, READY } from "../../src/adapters/workers/protocol.ts";
 import { inChild } from "../support/child.ts";
-import { RUNTIME, sleep, test, until } from "../support/runtime.ts";
+import { only, RUNTIME, sleep, test, until } from "../support/runtime.ts";
 import { FIFO, link, many, sh, wide, withTree } from "../support/trees.ts";
 import { pathsOf } from "../support/walks.ts";
 import { scouted, threads } from "../support/workers.ts";
@@ -127,4 +127,41 @@ test(
       assert.deepEqual(await inChild(body, [root]), [4841, true]);
     }),
   RUNTIME === "node" && "Node has no libc",
+);
+
+test(
+  "walks in quick succession come to share a worker, until the program's rights change",
+  () =>
+    withTree(many(80, () => ({ a: { f: "" } })), async (root) => {
+      const body = async ({ walk, process }, root) => {
+        // However busy the machine is, no time seems to pass between the walks.
+        performance.now = () => 0;
+        const { prototype } = process.getBuiltinModule("node:worker_threads").Worker;
+        const { unref } = prototype;
+        const kept = [];
+        let last;
+        prototype.unref = function () {
+          if (!kept.includes(this)) kept.push(this);
+          last = this;
+          return unref.call(this);
+        };
+        const rounds = [];
+        for (let round = 0; round < 6; round++) {
+          if (round === 5) Deno.permissions.revokeSync({ name: "ffi" });
+          last = undefined;
+          const { length } = await walk(root).toArray();
+          rounds.push([length, kept.indexOf(last)]);
+        }
+        return rounds;
+      };
+      const outcome = async (...deno) => {
+        const rounds = await inChild(body, [root], { deno });
+        assert.deepEqual(rounds.map(([length]) => length), Array(6).fill(241));
+        return rounds.map(([, worker]) => worker);
+      };
+      assert.deepEqual(await outcome("--allow-read"), [-1, -1, -1, 0, 0, 0]);
+      assert.deepEqual(await outcome("-A"), [-1, -1, -1, 0, 0, -1]);
+      assert.deepEqual(await outcome(`--allow-read=${root}`), Array(6).fill(-1));
+    }),
+  only("deno"),
 );

@@ -4,14 +4,14 @@ import { bunFfi } from "../../src/adapters/bun/ffi.ts";
 import { denoBlockingCalls, denoFfi } from "../../src/adapters/deno/blocking.ts";
 import { Binding } from "../../src/adapters/libc/binding.ts";
 import { linuxSystem } from "../../src/adapters/libc/libc.ts";
-import { NODE_PORT, nodeThreads } from "../../src/adapters/node/threads.ts";
+import { NODE_PORT, nodeThreads } from "../../src/adapters/workers/node_threads.ts";
 import { nodeBlockingCalls } from "../../src/adapters/node_fs/blocking.ts";
 import { withReader } from "../../src/adapters/readers/choose.ts";
 import { RunReader } from "../../src/adapters/readers/run_reader.ts";
 import { Pool } from "../../src/adapters/workers/pool.ts";
 import { callText, portableText, programText } from "../../src/adapters/workers/program.ts";
 import { READY } from "../../src/adapters/workers/protocol.ts";
-import { webThreads } from "../../src/adapters/workers/threads.ts";
+import { webThreads } from "../../src/adapters/workers/web_threads.ts";
 import { RUNTIME } from "./runtime.ts";
 import { recording } from "./walks.ts";
 

@@ -18,7 +18,7 @@ import { lazily, sample } from "../streams.ts";
 import { Pool } from "../workers/pool.ts";
 import { callText, portableText, programText } from "../workers/program.ts";
 import { crossing } from "../workers/protocol.ts";
-import { webThreads } from "../workers/threads.ts";
+import { webThreads } from "../workers/web_threads.ts";
 import { bunFfi } from "./ffi.ts";
 
 /** The part of the `Bun` namespace that is used. */

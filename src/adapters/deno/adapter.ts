@@ -7,12 +7,12 @@ import { pinnedAt } from "../readers/pin.ts";
 import { type Access, RunReader, type Runtime } from "../readers/run_reader.ts";
 import { Pool } from "../workers/pool.ts";
 import { callText, portableText, programText } from "../workers/program.ts";
-import { webThreads } from "../workers/threads.ts";
 import type { DenoApi } from "./api.ts";
 import { confined, denoBlockingCalls, denoFfi, hasAllRights, isOrdinary } from "./blocking.ts";
 import { denoCalls } from "./calls.ts";
 import { hasDotDot } from "./dot_dot.ts";
 import { denoListerSync } from "./lister.ts";
+import { denoThreads } from "./threads.ts";
 
 /** The adapter for Deno. It uses libc only where that gives it no right that the program lacks. */
 export function makeDenoAdapter(deno: DenoApi): FsAdapter {
@@ -24,13 +24,13 @@ export function makeDenoAdapter(deno: DenoApi): FsAdapter {
   };
   const hasLibc = (): boolean =>
     deno.build.os === "linux" && unrestricted("ffi") && unrestricted("read");
-  const program = (): string =>
+  const program = (port: string): string =>
     programText(
-      "self",
+      port,
       portableText(callText(denoBlockingCalls), windows),
       callText(confined, libc.scoutText, hasAllRights, isOrdinary),
     );
-  const pool = new Pool(webThreads(program), { first: 512, further: 12_000 });
+  const pool = new Pool(denoThreads(program, unrestricted), { first: 512, further: 12_000 });
   const calls = denoCalls(
     deno,
     pool,

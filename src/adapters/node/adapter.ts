@@ -9,9 +9,9 @@ import { pinnedAt } from "../readers/pin.ts";
 import { type ListOptions, LOOK } from "../readers/plain_reader.ts";
 import { PROBES, RunReader, type Runtime } from "../readers/run_reader.ts";
 import { lazily, sample, sampleSync } from "../streams.ts";
+import { NODE_PORT, nodeThreads } from "../workers/node_threads.ts";
 import { Pool } from "../workers/pool.ts";
 import { callText, portableText, programText } from "../workers/program.ts";
-import { NODE_PORT, nodeThreads } from "./threads.ts";
 
 const STREAM = { stream: true };
 

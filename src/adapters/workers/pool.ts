@@ -1,5 +1,5 @@
 import { BROKEN, IDLE, type Message, READY, type Reply, type Request } from "./protocol.ts";
-import { type Spawn, type Thread, threadCount } from "./threads.ts";
+import { type Spawn, type Thread, threadCount } from "./thread.ts";
 
 /** Receives a worker's reply. There is none if no worker could or would answer. */
 export type Receiver = (reply: Reply | undefined) => void;
@@ -45,6 +45,9 @@ export class Pool {
 
   retain(): () => Promise<void> | undefined {
     let released = false;
+    for (const member of this.#members) {
+      if (member.thread.stale?.()) this.#dismiss(member);
+    }
     if (this.#users++ === 0) { for (const { thread } of this.#members) thread.keep?.(true); }
     return () => {
       if (released) return;

@@ -1,16 +1,5 @@
-import { builtin } from "../builtin.ts";
 import { BROKEN, type Message, type Request } from "./protocol.ts";
-
-/** A running worker. */
-export interface Thread {
-  post(request: Request): void;
-  stop(): unknown;
-  /** Says whether it keeps the process alive. A runtime without this stops it when it need not. */
-  keep?(alive: boolean): void;
-}
-
-/** Starts a worker. If it dies, its last message is `BROKEN`. */
-export type Spawn = (onMessage: (message: Message) => void) => Thread;
+import type { Spawn } from "./thread.ts";
 
 /** The part of the web's `Worker` that is used. Bun adds the last two. */
 declare const Worker: new (url: string, options: { type: "module" }) => {
@@ -39,13 +28,4 @@ export function webThreads(program: () => string): Spawn {
       keep: worker.unref && ((alive) => alive ? worker.ref!() : worker.unref!()),
     };
   };
-}
-
-let cores: number | undefined;
-
-/** The most workers to run. Past four, the walk's own thread is the limit. */
-export function threadCount(): number {
-  const { navigator } = globalThis as { navigator?: { hardwareConcurrency: number } };
-  cores ??= navigator?.hardwareConcurrency ?? builtin("node:os").availableParallelism();
-  return Math.min(4, cores);
 }

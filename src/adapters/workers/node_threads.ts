@@ -1,6 +1,6 @@
 import { builtin } from "../builtin.ts";
-import { BROKEN } from "../workers/protocol.ts";
-import type { Spawn } from "../workers/threads.ts";
+import { BROKEN } from "./protocol.ts";
+import type { Spawn } from "./thread.ts";
 
 /** The text of a `node:` worker's port. */
 export const NODE_PORT = 'process.getBuiltinModule("node:worker_threads").parentPort';
