@@ -10,6 +10,7 @@ import type { Pool } from "../workers/pool.ts";
 import type { DenoApi, DenoDirEntry, FileInfo } from "./api.ts";
 import { hasAllRights } from "./blocking.ts";
 import { hasDotDot, withoutLinks } from "./dot_dot.ts";
+import { listedType } from "./lister.ts";
 
 /** Each `Deno.readDir` holds a descriptor between calls, so only this many whole reads overlap. */
 const MAX_WHOLE_READS = 8;
@@ -151,13 +152,9 @@ function translate(error: unknown, path: string): unknown {
 class Converter {
   #lossy: Map<string, number> | undefined = undefined;
 
-  convert({ name, isFile, isDirectory, isSymlink }: DenoDirEntry): DirEntry {
-    if (name.includes("\ufffd")) return this.#suspect(name);
-    // Only a stat tells a FIFO from a socket or a device.
-    return {
-      name,
-      type: isFile ? "file" : isDirectory ? "dir" : isSymlink ? "symlink" : "unknown",
-    };
+  convert(entry: DenoDirEntry): DirEntry {
+    const { name } = entry;
+    return name.includes("\ufffd") ? this.#suspect(name) : { name, type: listedType(entry) };
   }
 
   /** An entry from libc, which has every byte, as Deno would have named it. */

@@ -1,7 +1,12 @@
 import { Batch } from "../../core/batch.ts";
 import type { EntryType } from "../../fs_adapter.ts";
 import type { ListerSync } from "../readers/lister.ts";
-import type { DenoApi } from "./api.ts";
+import type { DenoApi, DenoDirEntry } from "./api.ts";
+
+/** Only a stat tells a FIFO from a socket or a device. */
+export function listedType({ isFile, isDirectory, isSymlink }: DenoDirEntry): EntryType {
+  return isFile ? "file" : isDirectory ? "dir" : isSymlink ? "symlink" : "unknown";
+}
 
 /** What fails, or has a name that may have lost a byte, is handed back. It has no way to stream. */
 export function denoListerSync(deno: DenoApi): ListerSync {
@@ -10,10 +15,10 @@ export function denoListerSync(deno: DenoApi): ListerSync {
     const names: string[] = [];
     const types: EntryType[] = [];
     try {
-      for (const { name, isFile, isDirectory, isSymlink } of deno.readDirSync(path)) {
-        if (name.includes("\ufffd")) return "careful";
-        names.push(name);
-        types.push(isFile ? "file" : isDirectory ? "dir" : isSymlink ? "symlink" : "unknown");
+      for (const entry of deno.readDirSync(path)) {
+        if (entry.name.includes("\ufffd")) return "careful";
+        names.push(entry.name);
+        types.push(listedType(entry));
       }
     } catch {
       return "careful";

@@ -4,12 +4,10 @@
  */
 
 import { NODE_PORT, nodeThreads } from "../workers/node_threads.ts";
+import { IDLE_MS } from "../workers/program.ts";
 import type { Spawn } from "../workers/thread.ts";
 import { webThreads } from "../workers/web_threads.ts";
 import { hasAllRights } from "./blocking.ts";
-
-/** A worker that waits would have been used again if the next is wanted within this time. */
-const SOON_MS = 240;
 
 /** Starting web workers this many times in a row has cost as much as one that waits. */
 const RESTARTS = 3;
@@ -26,7 +24,8 @@ export function denoThreads(
   let restarts = 0;
   let live = 0;
   return (onMessage) => {
-    if (live === 0) restarts = performance.now() - stoppedAt < SOON_MS ? restarts + 1 : 0;
+    // Within that time, a worker that waits would still have been there.
+    if (live === 0) restarts = performance.now() - stoppedAt < IDLE_MS ? restarts + 1 : 0;
     // A worker has the rights of the moment that it starts, and would prompt for a path granted later.
     const waits = restarts >= RESTARTS && unrestricted("read");
     const thread = (waits ? waiting : passing)(onMessage);

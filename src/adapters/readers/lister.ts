@@ -32,6 +32,7 @@ export function listDown(
     const { names, types } = batch;
     quota = Date.now() > deadline ? 0 : quota - types.length - OVERHEAD;
     for (let at = -1; levels > 0 && quota > 0 && (at = types.indexOf("dir", at + 1)) >= 0;) {
+      // A glob may prune behind a leading dot, so `levels` does not hold there.
       const found = names[at][0] === "."
         ? "careful"
         : visit(path + separator + names[at], levels - 1);

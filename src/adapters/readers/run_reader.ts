@@ -99,6 +99,7 @@ export class RunReader extends PlainReader {
     const path = this.#locate!(dir.path);
     if (!settings.sync) list(path, probe, done);
     else if (probe !== undefined || this.#probes >= 0 || settings.stats) {
+      // Subdirectories that came along would get no probe and no stats.
       done([this.#listSync!(path, probe)]);
     } else done([listDown(this.#listSync!, settings.paths.separator, path, levels, quota)]);
   }

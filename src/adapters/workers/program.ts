@@ -6,7 +6,7 @@ import { BROKEN, IDLE, makeRows, type Message, READY, REFUSED } from "./protocol
 import { type Request, ROW, RUN_MS, type Scout } from "./protocol.ts";
 
 /** A worker that has had no work for one whole such period says so, and is stopped. */
-const IDLE_MS = 240;
+export const IDLE_MS = 240;
 
 interface Port {
   postMessage(message: Message, transfer?: unknown[]): void;
