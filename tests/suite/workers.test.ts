@@ -114,7 +114,7 @@ test(
         const { postMessage } = Worker.prototype;
         let runs = 0;
         Worker.prototype.postMessage = function (request) {
-          if (request.startsWith("list\0libc")) runs++;
+          if (request.startsWith?.("list\0libc")) runs++;
           postMessage.call(this, request);
         };
         let entries = 0;

@@ -15,7 +15,7 @@ import { webThreads } from "../../src/adapters/workers/web_threads.ts";
 import { RUNTIME } from "./runtime.ts";
 import { recording } from "./walks.ts";
 
-const BLOCKING = callText(RUNTIME === "deno" ? denoBlockingCalls : nodeBlockingCalls);
+export const BLOCKING = callText(RUNTIME === "deno" ? denoBlockingCalls : nodeBlockingCalls);
 
 /** Starts this runtime's real workers. `calls` is the text of their blocking calls. */
 export function threads(calls = BLOCKING) {
@@ -34,16 +34,20 @@ export function scouted(
   spawn,
   { first = 16, access = "portable", onRequest = (text) => text } = {},
 ) {
-  const state = { started: 0, live: 0, ready: 0, requests: 0 };
+  const state = { started: 0, live: 0, ready: 0, requests: 0, posted: 0 };
   const pool = new Pool((onMessage) => {
     const thread = spawn((message) => (state.ready += message === READY, onMessage(message)));
     state.started++;
     state.live++;
     return {
-      post: (request) => (state.requests++, thread.post(onRequest(request))),
+      post: (request) => (state.posted++, thread.post(request)),
       stop: () => (state.live--, thread.stop()),
     };
   }, { first, further: first });
+  pool.submit = (request, ...rest) => {
+    state.requests++;
+    Pool.prototype.submit.call(pool, onRequest(request), ...rest);
+  };
   const runtime = { pool, pin: () => (path) => path, rights: () => () => access };
   const plain = recording({ ...defaultAdapter(), retain: () => pool.retain() });
   const fs = withReader({ ...plain }, (settings) => new RunReader(settings, runtime));

@@ -48,6 +48,8 @@ export class RunReader extends PlainReader {
   readonly #runtime: Runtime;
   #listSync: ListerSync | undefined = undefined;
   #locate: ((path: string) => string) | undefined = undefined;
+  /** The root, as a scout is given it. */
+  #root = "";
   /** The root's `dev:ino`. A scout that finds another sees another file system, and is not used. */
   #identity: string | undefined = undefined;
   #rights: (() => Access) | undefined = undefined;
@@ -130,7 +132,7 @@ export class RunReader extends PlainReader {
     let out = Math.ceil(paths.length / part);
     for (let first = 0; first < paths.length; first += part) {
       const located = paths.slice(first, first + part).map((path) => crossing(this.locate(path)));
-      this.#request("stat", follow, 0, located, (reply) => {
+      this.#request("stat", follow, 0, `\0${located.join("\0")}`, (reply) => {
         if (reply) located.forEach((_, at) => stats[first + at] = unpackStat(reply[1]!, at));
         if (--out > 0) return;
         const missing = paths.filter((_, at) => stats[at] === undefined);
@@ -183,6 +185,7 @@ export class RunReader extends PlainReader {
 
   #trust(root: string, { type, dev, ino, nlink = 0 }: Stat): void {
     if (type !== "dir") return;
+    this.#root = crossing(this.locate(root));
     this.#identity = `${Number(dev)}:${Number(ino)}`;
     this.#rights = this.#runtime.rights(this.settings, this.locate(root));
     this.#access = this.#rights();
@@ -196,14 +199,14 @@ export class RunReader extends PlainReader {
     if (!sync) return;
     this.#listSync = this.#runtime.listerSync?.(this.locate(root));
     this.#scout = this.#access === "libc" ? this.#runtime.scout!() : undefined;
-    if (this.#scout?.identify(crossing(this.locate(root))) !== this.#identity) this.#giveUpScouts();
+    if (this.#scout?.identify(this.#root) !== this.#identity) this.#giveUpScouts();
   }
 
   #send(run: readonly Target[], quota: number, done: (answers: readonly Answer[]) => void): void {
-    const targets: (string | number)[] = [];
+    let targets = "";
     for (const { levels, dir, huge } of run) {
       const probe = this.#access === "portable" && huge === undefined && this.#probes-- > 0;
-      targets.push(probe ? -1 : levels, crossing(this.#locate!(dir.path)));
+      targets += `\0${probe ? -1 : levels}\0${crossing(this.#locate!(dir.path))}`;
     }
     this.#out++;
     this.#request("list", this.settings.stats, quota, targets, (reply) => {
@@ -214,18 +217,18 @@ export class RunReader extends PlainReader {
     });
   }
 
+  /** `targets` has a NUL before each field. */
   #request(
     op: "list" | "stat",
     flag: boolean,
     quota: number,
-    targets: readonly (string | number)[],
+    targets: string,
     done: (reply: Reply | undefined) => void,
   ): void {
-    const root = crossing(this.locate(this.settings.paths.root));
-    const head = [op, this.#access, root, this.#identity, +flag, quota].join("\0");
-    this.#runtime.pool.submit(`${head}\0${targets.join("\0")}`, (reply) => {
+    const head = `${op}\0${this.#access}\0${this.#root}\0${this.#identity}\0${+flag}\0${quota}`;
+    this.#runtime.pool.submit(head + targets, (reply) => {
       if (reply === undefined) this.#giveUpScouts();
       done(reply);
-    });
+    }, !this.settings.readAhead);
   }
 }

@@ -1,3 +1,4 @@
+import { type Front, HATCH_BYTES, openHatch } from "./hatch.ts";
 import { BROKEN, IDLE, type Message, READY, type Reply, type Request } from "./protocol.ts";
 import { type Spawn, type Thread, threadCount } from "./thread.ts";
 
@@ -9,6 +10,8 @@ interface Member {
   /** Unanswered, oldest first. */
   readonly owed: Receiver[];
   ready: boolean;
+  /** Made when it is first of use; `null` where threads cannot share memory. */
+  hatch: Front | null | undefined;
 }
 
 /** When one runtime starts workers. */
@@ -76,8 +79,11 @@ export class Pool {
     if (cost >= this.#policy.first) this.demand(cost, parallel);
   }
 
-  /** Sends a request to the least busy worker, starting one if need be. `receiver` is called later. */
-  submit(request: Request, receiver: Receiver): void {
+  /**
+   * Sends a request to the least busy worker, starting one if need be. `receiver` is called later.
+   * It is `awaited` if the caller can do nothing until then, and is likely to ask again at once.
+   */
+  submit(request: Request, receiver: Receiver, awaited = false): void {
     if (this.#members.length === 0) this.#start();
     let best = this.#members.at(0);
     if (best === undefined) return void Promise.resolve(undefined).then(receiver);
@@ -85,15 +91,24 @@ export class Pool {
       const usable = member.ready || this.#policy.quick;
       if (usable && member.owed.length < best.owed.length) best = member;
     }
+    const alone = awaited && this.#members.every(({ owed }) => owed.length === 0);
+    if (alone && best.hatch === undefined) best.hatch = hatchTo(best.thread);
     best.owed.push(receiver);
-    best.thread.post(request);
+    if (alone && best.hatch?.ask(request)) Promise.resolve(best).then(this.#collect);
+    else best.thread.post(request);
+    best.hatch?.ring(alone);
   }
+
+  readonly #collect = (member: Member): void => {
+    const reply = member.hatch!.collect();
+    if (reply !== undefined) this.#receive(member, reply);
+  };
 
   #start(): void {
     if (this.#broken || this.#users === 0) return;
     try {
       const thread = this.#spawn((message) => this.#receive(member, message));
-      const member: Member = { thread, owed: [], ready: false };
+      const member: Member = { thread, owed: [], ready: false, hatch: undefined };
       this.#members.push(member);
     } catch {
       this.#broken = true;
@@ -134,5 +149,16 @@ export class Pool {
     const stopping = this.#members.filter(({ thread }) => !thread.keep);
     if (stopping.length === 0) return;
     return Promise.all(stopping.map((member) => this.#dismiss(member))).then(() => {});
+  }
+}
+
+function hatchTo(thread: Thread): Front | null {
+  try {
+    const memory = new SharedArrayBuffer(HATCH_BYTES);
+    Atomics.wait(new Int32Array(memory), 0, 1, 0); // Throws on a thread that may not wait.
+    thread.post(memory);
+    return openHatch(memory);
+  } catch {
+    return null;
   }
 }

@@ -1,63 +1,71 @@
 /** What runs inside a worker, under the rules in protocol.ts. */
 
 import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
+import { type Back, openHatch } from "./hatch.ts";
 import { portableScout } from "./portable_scout.ts";
 import { BROKEN, IDLE, makeRows, type Message, READY, REFUSED } from "./protocol.ts";
-import { type Request, ROW, RUN_MS, type Scout } from "./protocol.ts";
+import { type Post, type Request, ROW, RUN_MS, type Scout } from "./protocol.ts";
 
 /** A worker that has had no work for one whole such period says so, and is stopped. */
 export const IDLE_MS = 240;
 
 interface Port {
   postMessage(message: Message, transfer?: unknown[]): void;
-  addEventListener(type: "message", listener: (event: { data: Request }) => void): void;
+  addEventListener(type: "message", listener: (event: { data: Post }) => void): void;
   /** Node's own way, which spares it loading its web classes. */
-  on?(type: "message", listener: (request: Request) => void): void;
+  on?(type: "message", listener: (post: Post) => void): void;
 }
 
 /** Stands alone. `makers` has a function that makes the scout for each kind of access. */
 function serve(
   port: Port,
   makers: Record<string, () => Scout | undefined>,
+  open: typeof openHatch,
   [ready, idle, refused]: Message[],
   idleMs: number,
 ): void {
   const scouts: Record<string, Scout | undefined> = {};
   let verified = "";
   let worked = true;
+  let hatch: Back | undefined;
   const server = {
-    answer(request: Request): void {
+    receive(post: Post): void {
+      if (typeof post !== "string") return void (hatch = open(post));
+      for (let request: Request | undefined = post; request; request = hatch?.next()) {
+        const answer = server.answer(request);
+        worked = true;
+        if (hatch?.hand(answer)) continue;
+        if (typeof answer === "object") port.postMessage(answer, [answer[1]!.buffer]);
+        else port.postMessage(answer);
+      }
+    },
+    answer(request: Request): Message {
       const [op, access, root, identity, flag, quota, ...targets] = request.split("\0");
       try {
         const scout = (scouts[access] ??= makers[access]())!;
-        if (op === "open") {
-          return port.postMessage(`${scout.libc!.open(scout.libc!.setPath(root))}`);
-        }
-        if (op === "read") return port.postMessage(scout.libc!.read(+root));
+        if (op === "open") return `${scout.libc!.open(scout.libc!.setPath(root))}`;
+        if (op === "read") return scout.libc!.read(+root);
         const claim = access + identity + root;
-        if (claim !== verified && scout.identify(root) !== identity) {
-          return port.postMessage(refused);
-        }
+        if (claim !== verified && scout.identify(root) !== identity) return refused;
         verified = claim;
-        let text = "";
-        if (op === "stat") { for (const path of targets) scout.stat(path, flag === "1"); }
-        else {
-          const paths = targets.filter((_, i) => i % 2 === 1);
-          text = scout.list(paths, paths.map((_, i) => +targets[2 * i]), +quota, flag === "1");
-          if (flag !== "1") return port.postMessage(text);
+        if (op === "stat") {
+          for (const path of targets) scout.stat(path, flag === "1");
+          return ["", scout.rows.take()];
         }
-        const rows = scout.rows.take();
-        port.postMessage([text, rows], [rows.buffer]);
+        const paths: string[] = [], levels: number[] = [];
+        for (let i = 0; i < targets.length; i += 2) {
+          levels.push(+targets[i]), paths.push(targets[i + 1]);
+        }
+        const text = scout.list(paths, levels, +quota, flag === "1");
+        return flag === "1" ? [text, scout.rows.take()] : text;
       } catch {
         scouts[access] = undefined;
-        port.postMessage(refused);
-      } finally {
-        worked = true;
+        return refused;
       }
     },
   };
-  if (port.on) port.on("message", server.answer);
-  else port.addEventListener("message", ({ data }) => server.answer(data));
+  if (port.on) port.on("message", server.receive);
+  else port.addEventListener("message", ({ data }) => server.receive(data));
   // The clock is the worker's, because a test may have faked the program's.
   setInterval(() => {
     if (!worked) port.postMessage(idle);
@@ -87,6 +95,6 @@ export function portableText(calls: string, windows: boolean): string {
  */
 export function programText(port: string, portable: string, libc = "undefined"): string {
   const makers = `{portable:()=>${portable},libc:()=>${libc}}`;
-  const start = callText(serve, port, makers, `[${[READY, IDLE, REFUSED]}]`, IDLE_MS);
+  const start = callText(serve, port, makers, openHatch, `[${[READY, IDLE, REFUSED]}]`, IDLE_MS);
   return `try{${start}}catch{${port}.postMessage(${BROKEN})}`;
 }

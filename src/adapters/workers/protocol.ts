@@ -16,6 +16,9 @@
  */
 export type Request = string;
 
+/** What a worker is sent: a request, or the memory of a hatch. */
+export type Post = Request | SharedArrayBuffer;
+
 /**
  * A text and its stats. In a listing, each entry is its `d_type` as a letter from `A`, its name and
  * `/`, and a further `/` ends it. The letter `Z` is a directory whose own listing follows, depth

@@ -1,9 +1,9 @@
 import { builtin } from "../builtin.ts";
-import type { Message, Request } from "./protocol.ts";
+import type { Message, Post } from "./protocol.ts";
 
 /** A running worker. */
 export interface Thread {
-  post(request: Request): void;
+  post(request: Post): void;
   stop(): unknown;
   /** Says whether it keeps the process alive. A runtime without this stops it when it need not. */
   keep?(alive: boolean): void;

@@ -1,11 +1,11 @@
-import { BROKEN, type Message, type Request } from "./protocol.ts";
+import { BROKEN, type Message, type Post } from "./protocol.ts";
 import type { Spawn } from "./thread.ts";
 
 /** The part of the web's `Worker` that is used. Bun adds the last two. */
 declare const Worker: new (url: string, options: { type: "module" }) => {
   onmessage: (event: { data: Message }) => void;
   onerror: (event: Event) => void;
-  postMessage(request: Request): void;
+  postMessage(request: Post): void;
   terminate(): void;
   ref?(): void;
   unref?(): void;
