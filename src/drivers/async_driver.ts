@@ -8,6 +8,9 @@ import { briefly, nextTurn } from "./event_loop.ts";
 /** How long the walk keeps the thread before it lets the event loop turn. */
 const SLICE_MS = 4;
 
+/** Without read-ahead it may keep the thread while it waits for a worker too, so it lets go sooner. */
+const SHORT_SLICE_MS = 1;
+
 /** Steps between two looks at the clock. */
 const STEPS_PER_LOOK = 16;
 
@@ -16,6 +19,7 @@ export class AsyncDriver {
   readonly traversal: Traversal;
   readonly #io: Scheduler;
   readonly #reader: Reader;
+  readonly #sliceMs: number;
   #begun = false;
   #held = true;
   /** The slice is used up, and nothing moves until the event loop has turned. */
@@ -30,6 +34,7 @@ export class AsyncDriver {
     this.traversal = new Traversal(plan, (progressed) => plan.sync || this.#onAnswer(progressed));
     this.#io = this.traversal.io;
     this.#reader = plan.reader;
+    this.#sliceMs = plan.readAhead ? SLICE_MS : SHORT_SLICE_MS;
   }
 
   /** The next step. After `"wait"`, await {@linkcode ready} before pulling again. */
@@ -78,7 +83,7 @@ export class AsyncDriver {
     this.#held = false;
     if (this.#begun) return;
     this.#begun = true;
-    this.#sliceEnd = performance.now() + SLICE_MS;
+    this.#sliceEnd = performance.now() + this.#sliceMs;
     this.#reader.begin();
   }
 
@@ -88,7 +93,7 @@ export class AsyncDriver {
     this.#resting = true;
     nextTurn(() => {
       this.#resting = false;
-      this.#sliceEnd = performance.now() + SLICE_MS;
+      this.#sliceEnd = performance.now() + this.#sliceMs;
       if (!this.#held) this.#io.pump();
       this.#rouse();
     });
