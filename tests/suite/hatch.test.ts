@@ -111,6 +111,7 @@ test("the event loop turns while a worker is held up, even if the clock has been
     return withWorker(slow, async (fs) => {
       let ticks = 0;
       const timer = setInterval(() => ticks++, 1);
+      const { now } = performance;
       performance.now = () => 0;
       try {
         const seen = [];
@@ -122,7 +123,7 @@ test("the event loop turns while a worker is held up, even if the clock has been
         assert.deepEqual(rowsOf(seen), expected(root));
       } finally {
         clearInterval(timer);
-        delete performance.now;
+        performance.now = now;
       }
     });
   }));
