@@ -86,6 +86,16 @@ test("a walk that waits for each directory posts few of its requests, and one th
       assert.ok(state.requests >= 300 && state.posted < state.requests / 2, `${state.posted}`);
     })));
 
+test("the stats of a streamed directory are posted, even where the walk waits for them", () =>
+  withTree(many(2000), (root) =>
+    withWorker(BLOCKING, async (fs, state) => {
+      const entries = await walk(root, { fs, stats: true, readAhead: false, stream: true })
+        .toArray();
+      assert.equal(entries.length, 2001);
+      assert.ok(state.requests > 10);
+      assert.equal(state.posted, state.requests);
+    })));
+
 test("walks that share a worker each get their own answers, of any size", () =>
   withTree(
     { a: many(200, () => ({ a: "1" })), b: { ...many(200, () => ({ b: "22" })), big: many(1000) } },

@@ -226,9 +226,11 @@ export class RunReader extends PlainReader {
     done: (reply: Reply | undefined) => void,
   ): void {
     const head = `${op}\0${this.#access}\0${this.#root}\0${this.#identity}\0${+flag}\0${quota}`;
+    // Stats come a chunk at a time, and a message carries that many paths faster than a hatch does.
+    const awaited = op === "list" && !this.settings.readAhead;
     this.#runtime.pool.submit(head + targets, (reply) => {
       if (reply === undefined) this.#giveUpScouts();
       done(reply);
-    }, !this.settings.readAhead);
+    }, awaited);
   }
 }
