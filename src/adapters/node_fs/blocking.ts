@@ -6,10 +6,12 @@ export function nodeBlockingCalls(): BlockingCalls {
   return {
     // Such a scout lists only with stats, and those give the types.
     list(path) {
-      return fs.readdirSync(path).map((name) => {
+      const entries: string[] = [];
+      for (const name of fs.readdirSync(path)) {
         if (name.includes("\ufffd")) throw new Error("A name may not be UTF-8");
-        return "I" + name;
-      });
+        entries.push("I" + name);
+      }
+      return entries;
     },
     stat(path, follow, values, at) {
       const stats = follow ? fs.statSync(path) : fs.lstatSync(path);

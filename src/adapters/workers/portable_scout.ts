@@ -16,7 +16,7 @@ export function portableScout(
   hugeBytes: number,
   runMs: number,
 ): Scout {
-  let listings: string[][] = [];
+  const texts: string[] = [];
   let left = 0;
   let deadline = 0;
   const scout = {
@@ -40,12 +40,10 @@ export function portableScout(
       for (let i = 0; i < paths.length && (i === 0 || left > 0); i++) {
         if (levels[i] < 0) this.stat(paths[i], true);
         if (levels[i] < 0 && rows.values[(rows.length -= rows.width) + 1] >= hugeBytes) {
-          listings.push(["+"]);
-        } else if (!this.visit(paths[i], levels[i], stats)) listings.push(["!"]);
+          texts.push("+");
+        } else if (!this.visit(paths[i], levels[i], stats)) texts.push("!");
       }
-      const texts = listings.map((entries) => entries.join("/"));
-      listings = [];
-      return texts.join("");
+      return texts.splice(0).join("");
     },
     visit(path: string, levels: number, stats: boolean): boolean {
       let entries: string[];
@@ -54,31 +52,30 @@ export function portableScout(
       } catch {
         return false;
       }
-      const { length } = entries;
       const prefix = !windows ? path + "/" : /[\\/:]$/.test(path) ? path : path + "\\";
-      const subdirs: number[] = [];
-      for (let i = 0; i < length; i++) {
-        let small = true;
-        if (stats) {
-          const name = entries[i].slice(1);
-          const at = rows.length;
-          this.stat(prefix + name, false);
-          const letter = 65 + (rows.values[at] || 0);
-          if (letter !== entries[i].charCodeAt(0)) entries[i] = String.fromCharCode(letter) + name;
-          small = rows.values[at + 1] < hugeBytes;
-        }
-        if (levels > 0 && small && entries[i].charCodeAt(0) === 69 && entries[i][1] !== ".") {
-          subdirs.push(i);
-        }
+      const first = rows.length;
+      if (stats) this.statAll(prefix, entries);
+      const place = texts.push("") - 1;
+      left = Date.now() > deadline ? 0 : left - entries.length - 4;
+      for (let i = 0; levels > 0 && i < entries.length && left > 0; i++) {
+        if (entries[i].charCodeAt(0) !== 69 || entries[i].charCodeAt(1) === 46) continue;
+        if (stats && rows.values[first + i * rows.width + 1] >= hugeBytes) continue;
+        const name = entries[i].slice(1);
+        if (this.visit(prefix + name, levels - 1, stats)) entries[i] = "Z" + name;
       }
       entries.push("/");
-      listings.push(entries);
-      left = Date.now() > deadline ? 0 : left - length - 4;
-      for (let i = 0; i < subdirs.length && left > 0; i++) {
-        const name = entries[subdirs[i]].slice(1);
-        if (this.visit(prefix + name, levels - 1, stats)) entries[subdirs[i]] = "Z" + name;
-      }
+      texts[place] = entries.join("/");
       return true;
+    },
+    /** Adds a row for each entry, whose letter is then its stat's. */
+    statAll(prefix: string, entries: string[]): void {
+      for (let i = 0; i < entries.length; i++) {
+        const name = entries[i].slice(1);
+        const at = rows.length;
+        this.stat(prefix + name, false);
+        const letter = 65 + (rows.values[at] | 0);
+        if (letter !== entries[i].charCodeAt(0)) entries[i] = String.fromCharCode(letter) + name;
+      }
     },
   };
   return scout;
