@@ -2,6 +2,7 @@ import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
 import { compareNames } from "../../core/order.ts";
 import type { DirEntry, FsAdapter, Listing } from "../../fs_adapter.ts";
 import { nodeBlockingCalls } from "../node_fs/blocking.ts";
+import { stream, streamSync } from "../node_fs/calls.ts";
 import { nodeLister, nodeListerSync } from "../node_fs/lister.ts";
 import { WINDOWS } from "../node_fs/values.ts";
 import { withReader } from "../readers/choose.ts";
@@ -12,6 +13,7 @@ import { lazily, sample, sampleSync } from "../streams.ts";
 import { NODE_PORT, nodeThreads } from "../workers/node_threads.ts";
 import { Pool } from "../workers/pool.ts";
 import { callText, portableText, programText } from "../workers/program.ts";
+import { streamsAsText, streamsAsTextSync } from "./text_names.ts";
 
 const STREAM = { stream: true };
 
@@ -34,10 +36,13 @@ export function makeNodeAdapter(fs: typeof import("node:fs"), plain: FsAdapter):
   let probesLeft = PROBES;
   const readDir = async (path: string, options?: ListOptions): Promise<Listing> => {
     if (options?.[LOOK]) return inOrder(await sample(await plain.readDir(path, STREAM) as never));
-    if (options?.stream === undefined && probesLeft-- > 0) {
+    if (options?.stream && probesLeft > 0) {
+      if (await streamsAsText(fs, path)) return await stream(fs, path, "latin1");
+      probesLeft--;
+    } else if (options?.stream === undefined && probesLeft-- > 0) {
       const { type, size } = await plain.stat(path, { follow: true });
       if (type === "dir" && size >= HUGE_DIRECTORY_BYTES) {
-        return lazily(() => plain.readDir(path, STREAM));
+        return lazily(() => readDir(path, STREAM));
       }
     }
     return await plain.readDir(path, options);
@@ -48,6 +53,8 @@ export function makeNodeAdapter(fs: typeof import("node:fs"), plain: FsAdapter):
     readDirSync: (path, options?: ListOptions) =>
       options?.[LOOK]
         ? inOrder(sampleSync(plain.readDirSync!(path, STREAM) as never))
+        : options?.stream && streamsAsTextSync(fs, path)
+        ? streamSync(fs, path, "latin1")
         : plain.readDirSync!(path, options),
     canRead: (path) => process.permission?.has("fs.read", path) ?? true,
     retain() {

@@ -3,7 +3,7 @@
 import type { Stats } from "node:fs";
 import { codeOf, isStarved } from "../../core/errors.ts";
 import type { DirEntry, FsAdapter, Listing, ListingSync } from "../../fs_adapter.ts";
-import { streamDir, streamDirSync } from "./dir_stream.ts";
+import { type Encoding, streamDir, streamDirSync } from "./dir_stream.ts";
 import { invoke } from "./invoke.ts";
 import {
   failedOnAnEntry,
@@ -100,10 +100,12 @@ function listBytesSync(fs: Fs, path: string, lossy: DirEntry[]): DirEntry[] {
   return relist(fs.readdirSync(nativePath(path), BYTES), lossy);
 }
 
-function stream(fs: Fs, path: string): Promise<Listing> {
-  return streamDir(fs, path, () => listBytes(fs, path, []));
+/** The streamed listing of `path`. */
+export function stream(fs: Fs, path: string, encoding: Encoding = "buffer"): Promise<Listing> {
+  return streamDir(fs, path, encoding, () => listBytes(fs, path, []));
 }
 
-function streamSync(fs: Fs, path: string): ListingSync {
-  return streamDirSync(fs, path, () => listBytesSync(fs, path, []));
+/** The synchronous twin of {@linkcode stream}. */
+export function streamSync(fs: Fs, path: string, encoding: Encoding = "buffer"): ListingSync {
+  return streamDirSync(fs, path, encoding, () => listBytesSync(fs, path, []));
 }

@@ -5,13 +5,15 @@ import { PosixError } from "../../core/errors.ts";
 import type { DirEntry, Listing, ListingSync } from "../../fs_adapter.ts";
 import { BATCH, streamOf, streamOfSync } from "../streams.ts";
 import { invoke } from "./invoke.ts";
-import { failedOnAnEntry, fromListed, nativePath } from "./values.ts";
+import { failedOnAnEntry, fromLatin1, fromListed, nativePath } from "./values.ts";
 
 type Fs = typeof import("node:fs");
 
-// A stream cannot go back for a name that it decoded badly, so it reads bytes from the start.
-const BUFFERED = { encoding: "buffer" as BufferEncoding, bufferSize: BATCH };
-const ONE_BY_ONE = { ...BUFFERED, bufferSize: 1 };
+/** A stream cannot go back for a name that it decoded badly, so both of these keep every byte. */
+export type Encoding = "buffer" | "latin1";
+
+const CONVERT = { buffer: fromListed, latin1: fromLatin1 };
+const ONE_BY_ONE = { encoding: "buffer" as BufferEncoding, bufferSize: 1 };
 
 /**
  * A read that fails takes the names in its buffer with it. Up to this far into a listing, they are
@@ -23,16 +25,17 @@ const MAX_REREAD = 8192;
 export async function streamDir(
   fs: Fs,
   path: string,
+  encoding: Encoding,
   whole: () => Promise<DirEntry[]>,
 ): Promise<Listing> {
   const open = (options: object): Promise<Dir> => invoke(fs, "opendir", nativePath(path), options);
-  const dir = await open(BUFFERED);
+  const dir = await open({ encoding, bufferSize: BATCH });
   const progress = new Progress();
   return streamOf(async () => {
     if (progress.isOver()) return undefined;
     const read: DirEntry[] = [];
     try {
-      await readInto(read, dir, BATCH);
+      await readInto(read, dir, encoding, BATCH);
       return progress.passed(read);
     } catch (error) {
       if (progress.mayListWhole(error)) return await whole();
@@ -40,21 +43,27 @@ export async function streamDir(
     const again: DirEntry[] = [];
     if (progress.rereads === 0) return again;
     await open(ONE_BY_ONE).then((dir) =>
-      readInto(again, dir, progress.rereads).finally(() => invoke(dir, "close"))
+      readInto(again, dir, "buffer", progress.rereads).finally(() => invoke(dir, "close"))
     ).catch(() => {});
     return progress.unseen(again);
   }, () => invoke(dir, "close"));
 }
 
 /** The synchronous twin of {@linkcode streamDir}. */
-export function streamDirSync(fs: Fs, path: string, whole: () => DirEntry[]): ListingSync {
-  const dir = fs.opendirSync(nativePath(path), BUFFERED);
+export function streamDirSync(
+  fs: Fs,
+  path: string,
+  encoding: Encoding,
+  whole: () => DirEntry[],
+): ListingSync {
+  const open = (options: object): Dir => fs.opendirSync(nativePath(path), options);
+  const dir = open({ encoding, bufferSize: BATCH });
   const progress = new Progress();
   return streamOfSync(() => {
     if (progress.isOver()) return undefined;
     const read: DirEntry[] = [];
     try {
-      readIntoSync(read, dir, BATCH);
+      readIntoSync(read, dir, encoding, BATCH);
       return progress.passed(read);
     } catch (error) {
       if (progress.mayListWhole(error)) return whole();
@@ -62,7 +71,7 @@ export function streamDirSync(fs: Fs, path: string, whole: () => DirEntry[]): Li
     const again: DirEntry[] = [];
     let second: Dir | undefined;
     try {
-      readIntoSync(again, second = fs.opendirSync(nativePath(path), ONE_BY_ONE), progress.rereads);
+      readIntoSync(again, second = open(ONE_BY_ONE), "buffer", progress.rereads);
     } catch {
       // The first failure is the one to report.
     }
@@ -71,19 +80,19 @@ export function streamDirSync(fs: Fs, path: string, whole: () => DirEntry[]): Li
   }, () => dir.closeSync());
 }
 
-function readInto(entries: DirEntry[], dir: Dir, count: number): Promise<void> {
+function readInto(entries: DirEntry[], dir: Dir, encoding: Encoding, count: number): Promise<void> {
   return new Promise((resolve, reject) =>
     dir.read(function take(error, dirent) {
       if (error) return reject(error);
-      if (dirent && entries.push(fromListed(dirent)) < count) dir.read(take);
+      if (dirent && entries.push(CONVERT[encoding](dirent)) < count) dir.read(take);
       else resolve();
     })
   );
 }
 
-function readIntoSync(entries: DirEntry[], dir: Dir, count: number): void {
+function readIntoSync(entries: DirEntry[], dir: Dir, encoding: Encoding, count: number): void {
   for (let dirent; entries.length < count && (dirent = dir.readSync());) {
-    entries.push(fromListed(dirent));
+    entries.push(CONVERT[encoding](dirent));
   }
 }
 

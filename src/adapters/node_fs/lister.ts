@@ -12,14 +12,14 @@ type Fs = typeof import("node:fs");
 
 const CAREFUL: readonly Answer[] = ["careful"];
 
-/** Where a directory's size grows with its names, by `statfs` type: ext4, XFS, Btrfs and tmpfs. */
-const TRUE_SIZES = [0xef53, 0x58465342, 0x9123683e, 0x01021994];
+/** The `statfs` types of ext4, XFS, Btrfs and tmpfs. */
+const LOCAL = [0xef53, 0x58465342, 0x9123683e, 0x01021994];
 
 const believed = new Map<number, boolean>();
 
-function hasTrueSizes(found: { type: number } | undefined): boolean {
-  return process.platform === "linux" && found !== undefined &&
-    TRUE_SIZES.includes(found.type >>> 0);
+/** Whether it is a local file system that we know. There a directory's size grows with its names. */
+export function isLocal(found: { type: number } | undefined): boolean {
+  return process.platform === "linux" && found !== undefined && LOCAL.includes(found.type >>> 0);
 }
 
 /** Says whether a small size proves a directory small on the device `dev`, which holds `path`. */
@@ -32,7 +32,7 @@ export function believesSizes(
   if (believed.has(dev)) return done(believed.get(dev)!);
   try {
     fs.statfs(nativePath(path), (error, found) => {
-      if (!error) believed.set(dev, hasTrueSizes(found));
+      if (!error) believed.set(dev, isLocal(found));
       done(believed.get(dev) ?? false);
     });
   } catch {
@@ -84,7 +84,7 @@ export function nodeListerSync(load: () => Fs): ListerSync {
       fs ??= load();
       if (!path.isWellFormed()) return "careful";
       if (probe === "size" && fs.statSync(path).size >= HUGE_DIRECTORY_BYTES) return "huge";
-      if (probe === "proof" && !hasTrueSizes(fs.statfsSync(path))) return "careful";
+      if (probe === "proof" && !isLocal(fs.statfsSync(path))) return "careful";
       return answerOf(fs.readdirSync(path, TYPED));
     } catch {
       return "careful";

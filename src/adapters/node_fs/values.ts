@@ -67,6 +67,15 @@ export function fromListed(listed: Listed): DirEntry {
     : { name: textOf(listed.name), type: listedType(listed) };
 }
 
+const NOT_ASCII = /[\x80-\xff]/;
+
+/** The entry for `dirent`, whose name has a character for each byte. */
+export function fromLatin1(dirent: Dirent): DirEntry {
+  const { name } = dirent;
+  const text = NOT_ASCII.test(name) ? bytesToPath(Buffer.from(name, "latin1")) : name;
+  return { name: text, type: listedType(dirent) };
+}
+
 /** Whether decoding may have lost a byte of one of these names. */
 export function mayBeLossy(entries: readonly DirEntry[]): boolean {
   for (let i = 0; i < entries.length; i++) if (entries[i].name.includes("\ufffd")) return true;
