@@ -7,6 +7,7 @@ import { pathToBytes } from "../../path_to_bytes.ts";
 import { type Binding, streamIn } from "../libc/binding.ts";
 import { sample, streamOfEach } from "../streams.ts";
 import type { Pool } from "../workers/pool.ts";
+import { unboxed } from "../unboxed.ts";
 import type { DenoApi, DenoDirEntry, FileInfo } from "./api.ts";
 import { hasAllRights } from "./blocking.ts";
 import { hasDotDot, withoutLinks } from "./dot_dot.ts";
@@ -26,20 +27,20 @@ function fromFileInfo(info: FileInfo): Stat {
   else if (info.isCharDevice) type = "char";
   return {
     type,
-    size: info.size,
+    size: unboxed(info.size),
     mtimeMs: info.mtime?.getTime(),
     atimeMs: info.atime?.getTime(),
     ctimeMs: info.ctime?.getTime(),
     birthtimeMs: info.birthtime?.getTime(),
-    mode: info.mode ?? undefined,
-    uid: info.uid ?? undefined,
-    gid: info.gid ?? undefined,
-    nlink: info.nlink ?? undefined,
-    dev: info.dev,
-    ino: info.ino ?? undefined,
-    rdev: info.rdev ?? undefined,
-    blksize: info.blksize ?? undefined,
-    blocks: info.blocks ?? undefined,
+    mode: unboxed(info.mode ?? undefined),
+    uid: unboxed(info.uid ?? undefined),
+    gid: unboxed(info.gid ?? undefined),
+    nlink: unboxed(info.nlink ?? undefined),
+    dev: unboxed(info.dev),
+    ino: unboxed(info.ino ?? undefined),
+    rdev: unboxed(info.rdev ?? undefined),
+    blksize: unboxed(info.blksize ?? undefined),
+    blocks: unboxed(info.blocks ?? undefined),
   };
 }
 

@@ -4,6 +4,7 @@ import type { Dirent, Stats } from "node:fs";
 import { bytesToPath, hasStrayBytes } from "../../text/names.ts";
 import type { DirEntry, EntryType, Stat } from "../../fs_adapter.ts";
 import { pathToBytes } from "../../path_to_bytes.ts";
+import { unboxed } from "../unboxed.ts";
 
 export const WINDOWS: boolean = globalThis.process?.platform === "win32";
 
@@ -41,20 +42,20 @@ export function listedType(dirent: Typed): EntryType {
 export function fromStats(stats: Stats): Stat {
   return {
     type: typeOf(stats),
-    size: stats.size,
+    size: unboxed(stats.size),
     mtimeMs: stats.mtimeMs,
     atimeMs: stats.atimeMs,
     ctimeMs: stats.ctimeMs,
     birthtimeMs: stats.birthtimeMs,
-    mode: stats.mode,
-    uid: stats.uid,
-    gid: stats.gid,
-    nlink: stats.nlink,
-    dev: stats.dev,
-    ino: stats.ino,
-    rdev: stats.rdev,
-    blksize: stats.blksize,
-    blocks: stats.blocks,
+    mode: unboxed(stats.mode),
+    uid: unboxed(stats.uid),
+    gid: unboxed(stats.gid),
+    nlink: unboxed(stats.nlink),
+    dev: unboxed(stats.dev),
+    ino: unboxed(stats.ino),
+    rdev: unboxed(stats.rdev),
+    blksize: unboxed(stats.blksize),
+    blocks: unboxed(stats.blocks),
   };
 }
 

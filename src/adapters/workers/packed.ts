@@ -3,6 +3,7 @@
 import { Batch } from "../../core/batch.ts";
 import type { Answer } from "../../core/reader.ts";
 import type { DirEntry, EntryType, Stat } from "../../fs_adapter.ts";
+import { unboxed } from "../unboxed.ts";
 import { ROW } from "./protocol.ts";
 
 const SLASH = 47, FAILED = 33, HUGE = 43, FIRST_LETTER = 65, TOO_LARGE = 89, FOLLOWS = 90;
@@ -72,20 +73,20 @@ export function unpackStat(rows: Float64Array, index: number): Stat | undefined 
   if (Number.isNaN(rows[at])) return undefined;
   return {
     type: TYPES[rows[at]],
-    size: rows[at + 1],
+    size: unboxed(rows[at + 1]),
     mtimeMs: present(rows[at + 2]),
     atimeMs: present(rows[at + 3]),
     ctimeMs: present(rows[at + 4]),
     birthtimeMs: present(rows[at + 5]),
-    mode: present(rows[at + 6]),
-    uid: present(rows[at + 7]),
-    gid: present(rows[at + 8]),
-    nlink: present(rows[at + 9]),
-    dev: present(rows[at + 10]),
-    ino: present(rows[at + 11]),
-    rdev: present(rows[at + 12]),
-    blksize: present(rows[at + 13]),
-    blocks: present(rows[at + 14]),
+    mode: unboxed(present(rows[at + 6])),
+    uid: unboxed(present(rows[at + 7])),
+    gid: unboxed(present(rows[at + 8])),
+    nlink: unboxed(present(rows[at + 9])),
+    dev: unboxed(present(rows[at + 10])),
+    ino: unboxed(present(rows[at + 11])),
+    rdev: unboxed(present(rows[at + 12])),
+    blksize: unboxed(present(rows[at + 13])),
+    blocks: unboxed(present(rows[at + 14])),
   };
 }
 
