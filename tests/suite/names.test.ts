@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import fc from "fast-check";
-import { openDir, pathToBytes, walk } from "../../mod.ts";
+import { openDir, pathToBytes, walk, walkSync } from "../../mod.ts";
 import { bytesToPath } from "../../src/text/names.ts";
 import { compareNames } from "../../src/core/order.ts";
 import { has, IS_ROOT, only, test } from "../support/runtime.ts";
-import { bytes, FIFO, huge, link, sh, wide, withTree } from "../support/trees.ts";
+import { bytes, FIFO, huge, link, many, sh, wide, withTree } from "../support/trees.ts";
 import { everyWay, pathsOf } from "../support/walks.ts";
 
 const MAKE_LATIN1 =
@@ -120,6 +121,50 @@ test("a real file system that answers DT_UNKNOWN gives the same results", () =>
       sh("umount mnt", root);
     }
   }), !canLoop && "needs root, mkfs.ext4 and a loop device");
+
+/** A huge directory, with names that are not ASCII all through it. */
+const oddHuge = () => ({
+  ...huge(),
+  ...many(50, () => "", "\u00e9\u{1f332}"),
+  ...many(50, () => ({}), "\ufeff\ufffd"),
+});
+
+async function expectFindsNames(dir) {
+  const found = execFileSync("find", [dir, "-mindepth", "1", "-printf", "%y%f\\0"]);
+  const expected = found.toString("latin1").split("\0").slice(0, -1).sort();
+  const streamed = [];
+  for await (const entry of await openDir(dir)) streamed.push(entry);
+  const options = { minDepth: 1 };
+  for (
+    const entries of [streamed, await walk(dir, options).toArray(), [...walkSync(dir, options)]]
+  ) {
+    const lines = entries.map(({ type, name }) => type[0] + bytes(name).toString("latin1"));
+    assert.deepEqual(lines.sort(), expected);
+  }
+}
+
+const MAKE_STRAYS = `for n in $(seq 50); do touch "$(printf 'caf\\351')$n"; done`;
+
+test("a huge directory's names keep their bytes", () =>
+  withTree(oddHuge(), async (root) => {
+    sh(MAKE_STRAYS, root);
+    await expectFindsNames(root);
+  }), only("node", "bun"));
+
+test(
+  "a huge directory's names keep their bytes where the file system gives no types",
+  () =>
+    withTree({ tree: { big: oddHuge() }, mnt: {} }, async (root) => {
+      sh(MAKE_STRAYS, `${root}/tree/big`);
+      sh("mkfs.ext4 -q -N 10000 -O ^filetype -d tree image 32M; mount -o loop,ro image mnt", root);
+      try {
+        await expectFindsNames(`${root}/mnt/big`);
+      } finally {
+        sh("umount mnt", root);
+      }
+    }),
+  only("node", "bun") || (!canLoop && "needs root, mkfs.ext4 and a loop device"),
+);
 
 test("a path past the system's limit gives ENAMETOOLONG, and the walk goes on", () =>
   withTree({ z: "" }, async (root) => {
