@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { openDir, pathToBytes, walk, walkSync } from "../../mod.ts";
 import { bytesToPath } from "../../src/text/names.ts";
@@ -143,7 +143,8 @@ async function expectFindsNames(dir) {
   }
 }
 
-const MAKE_STRAYS = `for n in $(seq 50); do touch "$(printf 'caf\\351')$n"; done`;
+const LONG = "x".repeat(150);
+const MAKE_STRAYS = `for n in $(seq 50); do touch "$(printf 'caf\\351')${LONG}$n"; done`;
 
 test("a huge directory's names keep their bytes", () =>
   withTree(oddHuge(), async (root) => {
@@ -154,11 +155,15 @@ test("a huge directory's names keep their bytes", () =>
 test(
   "a huge directory's names keep their bytes where the file system gives no types",
   () =>
-    withTree({ tree: { big: oddHuge() }, mnt: {} }, async (root) => {
-      sh(MAKE_STRAYS, `${root}/tree/big`);
-      sh("mkfs.ext4 -q -N 10000 -O ^filetype -d tree image 32M; mount -o loop,ro image mnt", root);
+    withTree({ mnt: {} }, async (root) => {
+      // With no index, long names are listed as they were made. The strays must come late, since
+      // a whole listing stands in for a first batch that fails.
+      sh("mkfs.ext4 -q -N 10000 -O ^filetype,^dir_index image 32M; mount -o loop image mnt", root);
       try {
-        await expectFindsNames(`${root}/mnt/big`);
+        const big = `${root}/mnt/big`;
+        mkdirSync(big);
+        sh(`seq -f ${LONG}%g 2500 | xargs touch; ${MAKE_STRAYS}`, big);
+        await expectFindsNames(big);
       } finally {
         sh("umount mnt", root);
       }
