@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
 import { walk, walkSync } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { BROKEN, READY } from "../../src/adapters/workers/protocol.ts";
 import { inChild } from "../support/child.ts";
 import { only, RUNTIME, sleep, test, until } from "../support/runtime.ts";
-import { FIFO, link, many, sh, wide, withTree } from "../support/trees.ts";
+import { FIFO, huge, link, many, sh, wide, withTree } from "../support/trees.ts";
 import { pathsOf } from "../support/walks.ts";
 import { scouted, threads } from "../support/workers.ts";
 
@@ -127,6 +128,33 @@ test(
       assert.deepEqual(await inChild(body, [root]), [4841, true]);
     }),
   RUNTIME === "node" && "Node has no libc",
+);
+
+test(
+  "a huge directory starts a worker for a walk, and none for openDir",
+  () =>
+    withTree({ big: { ...huge(), "\u00e9\u{1f332}": "" } }, async (root) => {
+      const body = async ({ openDir, openPaths, walk }, root) => {
+        const { postMessage } = Worker.prototype;
+        let reads = 0;
+        Worker.prototype.postMessage = function (request) {
+          if (request.startsWith?.("read\0libc")) reads++;
+          postMessage.call(this, request);
+        };
+        const read = async (entries) => {
+          reads = 0;
+          const names = [];
+          for await (const { name, type } of entries) if (type === "file") names.push(name);
+          return [names.sort(), reads > 0, openPaths().filter((path) => path.startsWith(root))];
+        };
+        const big = `${root}/big`;
+        return [await read(await openDir(big)), await read(walk(big)), await read(walk(root))];
+      };
+      const names = readdirSync(`${root}/big`).sort();
+      const expected = [false, true, true].map((inWorker) => [names, inWorker, []]);
+      assert.deepEqual(await inChild(body, [root]), expected);
+    }),
+  only("deno"),
 );
 
 test(

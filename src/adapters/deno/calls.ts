@@ -1,5 +1,6 @@
 /** The plain adapter over Deno's own file calls. */
 
+import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
 import { codeOf, PosixError } from "../../core/errors.ts";
 import { hasStrayBytes } from "../../text/names.ts";
 import type { DirEntry, FsAdapter, Listing, ListingSync, Stat } from "../../fs_adapter.ts";
@@ -101,17 +102,27 @@ export function denoCalls(
     }
   };
   const inTurn = limiter(MAX_WHOLE_READS);
-  /** Workers that are running anyway stream several times faster than `Deno.readDir` does. */
-  const streamFast = async (path: string): Promise<Listing> => {
-    const opened = pool.ready > 0 && hasAllRights() && await libcFor(path)?.openIn(pool, path);
-    if (!opened) return await stream(deno, path);
+  const isHuge = (path: string): Promise<boolean> =>
+    deno.stat(path).then(({ size }) => size >= HUGE_DIRECTORY_BYTES, () => false);
+  /**
+   * A worker streams through libc three times as fast as `Deno.readDir` does, so it is used if one
+   * is `running`. For a huge directory a walk starts one. `openDir` does not: it would delay the
+   * first entry by some 35 ms.
+   */
+  const streamFast = async (path: string, running: boolean): Promise<Listing | undefined> => {
+    const libc = (running || pool.retained) && hasAllRights() && libcFor(path);
+    if (!libc || !(running || await isHuge(path))) return undefined;
+    const opened = await libc.openIn(pool, path);
     const converter = new Converter();
-    const whole = async (): Promise<DirEntry[]> => {
-      const batches = [];
-      for await (const batch of await stream(deno, path)) batches.push(batch);
-      return batches.flat();
-    };
-    return streamIn(pool, opened, (all) => all.map((one) => converter.restate(one)), whole);
+    const convert = (all: DirEntry[]): DirEntry[] => all.map((one) => converter.restate(one));
+    return opened && streamIn(pool, opened, convert, () => whole(deno, path));
+  };
+  const list = async (path: string): Promise<Listing> => {
+    const source = await stream(deno, path);
+    const listing = await sample(source);
+    const faster = !Array.isArray(listing) && await streamFast(path, false);
+    if (faster) await source.return!().catch(() => {});
+    return faster || listing;
   };
 
   return {
@@ -119,8 +130,10 @@ export function denoCalls(
     readDir: (path, options) =>
       attempt<Listing>(
         path,
-        (path) =>
-          options?.stream ? streamFast(path) : inTurn(async () => sample(await stream(deno, path))),
+        async (path) =>
+          options?.stream
+            ? await streamFast(path, pool.ready > 0) ?? stream(deno, path)
+            : inTurn(() => list(path)),
       ),
     stat: (path, options) =>
       attempt(path, options?.follow ? deno.stat : deno.lstat).then(fromFileInfo),
@@ -189,6 +202,12 @@ function listSync(deno: DenoApi, path: string, libc?: Binding, stream?: boolean)
 function stream(deno: DenoApi, path: string): ReturnType<typeof streamOfEach> {
   const converter = new Converter();
   return streamOfEach(deno.readDir(path)[Symbol.asyncIterator](), (one) => converter.convert(one));
+}
+
+async function whole(deno: DenoApi, path: string): Promise<DirEntry[]> {
+  const batches = [];
+  for await (const batch of await stream(deno, path)) batches.push(batch);
+  return batches.flat();
 }
 
 /** Gives a function that runs its tasks in order, at most `limit` at a time. */

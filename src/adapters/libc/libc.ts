@@ -102,6 +102,7 @@ export function loadLibc(ffi: Ffi, { candidates, openFlags }: System): Libc | un
       },
     };
     const encoder = new TextEncoder();
+    const decoder = new TextDecoder();
     return {
       path,
       out,
@@ -139,11 +140,14 @@ export function loadLibc(ffi: Ffi, { candidates, openFlags }: System): Libc | un
         return result === 0 ? stat : undefined;
       },
       read(fd) {
+        tally[1] = 0;
         tally[3] = 4;
         const end = this.fill(fd, 0);
         if (end < 0) return `${end}`;
         if (end === 0 && tally[2] === 1) return ".";
-        return String.fromCharCode.apply(null, out.subarray(0, end) as unknown as number[]);
+        const bytes = out.subarray(0, end);
+        if (tally[1] < 128) return decoder.decode(bytes);
+        return String.fromCharCode.apply(null, bytes as unknown as number[]);
       },
     };
   }

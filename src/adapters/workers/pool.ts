@@ -46,6 +46,11 @@ export class Pool {
     return this.#policy.quick ? this.#members.length : this.#ready;
   }
 
+  /** Whether a request would be given a worker. */
+  get retained(): boolean {
+    return this.#users > 0;
+  }
+
   retain(): () => Promise<void> | undefined {
     let released = false;
     for (const member of this.#members) {
