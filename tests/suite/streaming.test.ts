@@ -6,6 +6,7 @@ import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { makeBunAdapter } from "../../src/adapters/bun/adapter.ts";
 import { bunFfi } from "../../src/adapters/bun/ffi.ts";
 import { linuxSystem, loadLibc } from "../../src/adapters/libc/libc.ts";
+import { BATCH } from "../../src/adapters/streams.ts";
 import { only, program, run, RUNTIME, sleep, test } from "../support/runtime.ts";
 import { FIFO, huge, many, nested, sh, wide, withTree } from "../support/trees.ts";
 import { everyWay, fault, pathsOf } from "../support/walks.ts";
@@ -198,3 +199,17 @@ test("Bun reports the errno of a failed getdents", () => {
   const libc = loadLibc(bunFfi(), { ...SYSTEM, candidates: [NOWHERE, ...SYSTEM.candidates] });
   assert.equal(libc.read(999_999), "-9");
 }, only("bun"));
+
+test("a walk's stream comes in small batches, whoever reads it", () =>
+  withTree({ ...huge(), ...many(1500, () => "", "\u00e9") }, async (root) => {
+    const fs = defaultAdapter();
+    const release = fs.retain();
+    const batches = [];
+    try {
+      for await (const batch of await fs.readDir(root, { stream: true })) batches.push(batch);
+    } finally {
+      await release();
+    }
+    assert.deepEqual(batches.flat().map(({ name }) => name).sort(), readdirSync(root).sort());
+    assert.equal(Math.max(...batches.map(({ length }) => length)), BATCH);
+  }));

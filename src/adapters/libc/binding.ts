@@ -2,7 +2,7 @@ import { PosixError } from "../../core/errors.ts";
 import { bytesToPath } from "../../text/names.ts";
 import type { DirEntry, ListingSync } from "../../fs_adapter.ts";
 import { builtin } from "../builtin.ts";
-import { sampleSync, streamOf, streamOfSync } from "../streams.ts";
+import { BATCH, sampleSync, streamOf, streamOfSync } from "../streams.ts";
 import { unpackEntries } from "../workers/packed.ts";
 import type { Pool } from "../workers/pool.ts";
 import { callText, rowsText } from "../workers/program.ts";
@@ -54,8 +54,8 @@ export class Binding {
     let fd = libc.open(libc.setPath(crossing(path)));
     if (fd < 0 && (fd = open()) < 0) return undefined;
     const read = (): DirEntry[] | undefined => {
-      const entries = entriesRead(libc.read(fd));
-      return entries && convert(entries);
+      const text = decoded(libc.read(fd));
+      return text === undefined ? undefined : convert(unpackEntries(text));
     };
     const listing = streamOfSync(read, () => libc.close(fd));
     return stream ? listing : sampleSync(listing);
@@ -88,13 +88,23 @@ export function streamIn(
 ): ReturnType<typeof streamOf> {
   const release = pool.retain();
   let state: "new" | "begun" | "listed whole" = "new";
+  let rest = "";
+  // Where a thousand entries wait for their stats, V8 may take all such for long-lived, and then
+  // grows its heap by 45 MB. So they are built a batch at a time.
+  const take = (text: string): DirEntry[] => {
+    let end = 0;
+    for (let n = 0; n < BATCH && end < text.length; n++) end = text.indexOf("/", end) + 1;
+    rest = text.slice(end);
+    return convert(unpackEntries(text.slice(0, end)));
+  };
   return streamOf(async () => {
     if (state === "listed whole") return undefined;
-    const text = await ask(pool, "read", fd);
-    if (text !== undefined) {
+    if (rest) return take(rest);
+    const reply = await ask(pool, "read", fd);
+    if (reply !== undefined) {
       state = "begun";
-      const entries = entriesRead(text);
-      return entries && convert(entries);
+      const text = decoded(reply);
+      return text === undefined ? undefined : take(text);
     }
     if (state === "begun") throw new PosixError("EIO", "the worker that was reading it stopped");
     state = "listed whole";
@@ -107,13 +117,13 @@ async function ask(pool: Pool, op: string, target: string | number): Promise<str
   return (await new Promise<Reply | undefined>((resolve) => pool.submit(request, resolve)))?.[0];
 }
 
-/** Turns a result of {@linkcode Libc.read} into a batch, the end, or an error. */
-function entriesRead(text: string): DirEntry[] | undefined {
+/** Turns a result of {@linkcode Libc.read} into packed entries, the end, or an error. */
+function decoded(text: string): string | undefined {
   if (text === ".") return undefined;
   if (text[0] === "-") {
     const code = builtin("node:util").getSystemErrorName(+text);
     throw Object.assign(new Error(`getdents64 failed with ${code}`), { code, errno: +text });
   }
   const ascii = !/[\x80-\xff]/.test(text);
-  return unpackEntries(ascii ? text : bytesToPath(Uint8Array.from(text, (c) => c.charCodeAt(0))));
+  return ascii ? text : bytesToPath(Uint8Array.from(text, (c) => c.charCodeAt(0)));
 }
