@@ -113,9 +113,7 @@ export function denoCalls(
     const libc = (running || pool.retained) && hasAllRights() && libcFor(path);
     if (!libc || !(running || await isHuge(path))) return undefined;
     const opened = await libc.openIn(pool, path);
-    const converter = new Converter();
-    const convert = (all: DirEntry[]): DirEntry[] => all.map((one) => converter.restate(one));
-    return opened && streamIn(pool, opened, convert, () => whole(deno, path));
+    return opened && streamIn(pool, opened, restater(), () => whole(deno, path));
   };
   const list = async (path: string): Promise<Listing> => {
     const source = await stream(deno, path);
@@ -190,10 +188,16 @@ class Converter {
   }
 }
 
-function listSync(deno: DenoApi, path: string, libc?: Binding, stream?: boolean): ListingSync {
+/** Gives what restates the batches of one listing from libc. */
+function restater(): (entries: DirEntry[]) => DirEntry[] {
   const converter = new Converter();
-  const exact = libc?.listSync(path, stream, (all) => all.map((one) => converter.restate(one)));
+  return (entries) => entries.map((entry) => converter.restate(entry));
+}
+
+function listSync(deno: DenoApi, path: string, libc?: Binding, stream?: boolean): ListingSync {
+  const exact = libc?.listSync(path, stream, restater());
   if (exact !== undefined) return exact;
+  const converter = new Converter();
   const entries: DirEntry[] = [];
   for (const entry of deno.readDirSync(path)) entries.push(converter.convert(entry));
   return entries;

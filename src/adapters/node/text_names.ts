@@ -6,13 +6,12 @@
 
 import type { Dir, Dirent } from "node:fs";
 import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
+import { ONE_BY_ONE } from "../node_fs/dir_stream.ts";
 import { invoke } from "../node_fs/invoke.ts";
 import { isLocal } from "../node_fs/lister.ts";
 import { nativePath } from "../node_fs/values.ts";
 
 type Fs = typeof import("node:fs");
-
-const ONE = { encoding: "buffer" as BufferEncoding, bufferSize: 1 };
 
 /** A local file system gives types for all names or for none. With none, this is of a subclass. */
 function cameTyped(fs: Fs, dirent: Dirent | null): boolean {
@@ -25,7 +24,7 @@ export async function streamsAsText(fs: Fs, path: string): Promise<boolean> {
     const native = nativePath(path);
     const { size } = await invoke<{ size: number }>(fs, "stat", native);
     if (size < HUGE_DIRECTORY_BYTES || !isLocal(await invoke(fs, "statfs", native))) return false;
-    const dir = await invoke<Dir>(fs, "opendir", native, ONE);
+    const dir = await invoke<Dir>(fs, "opendir", native, ONE_BY_ONE);
     return cameTyped(fs, await dir.read().finally(() => dir.close()));
   } catch {
     return false;
@@ -38,7 +37,7 @@ export function streamsAsTextSync(fs: Fs, path: string): boolean {
   try {
     const native = nativePath(path);
     return fs.statSync(native).size >= HUGE_DIRECTORY_BYTES && isLocal(fs.statfsSync(native)) &&
-      cameTyped(fs, (dir = fs.opendirSync(native, ONE)).readSync());
+      cameTyped(fs, (dir = fs.opendirSync(native, ONE_BY_ONE)).readSync());
   } catch {
     return false;
   } finally {

@@ -13,7 +13,9 @@ type Fs = typeof import("node:fs");
 export type Encoding = "buffer" | "latin1";
 
 const CONVERT = { buffer: fromListed, latin1: fromLatin1 };
-const ONE_BY_ONE = { encoding: "buffer" as BufferEncoding, bufferSize: 1 };
+
+/** The options of `opendir` for reading one entry at a time. */
+export const ONE_BY_ONE = { encoding: "buffer" as BufferEncoding, bufferSize: 1 };
 
 /**
  * A read that fails takes the names in its buffer with it. Up to this far into a listing, they are
