@@ -14,7 +14,8 @@ import { ROOT } from "./tools.js";
 export const PARTS = {
   "shared/core.js": [
     ...readdirSync(join(ROOT, "src/core")).map((name) => `src/core/${name}`),
-    ...["choose", "crowd", "listing", "plain_reader"].map((n) => `src/adapters/readers/${n}.ts`),
+    "src/adapters/crowd.ts",
+    ...["choose", "listing", "plain_reader"].map((n) => `src/adapters/readers/${n}.ts`),
     "src/drivers/check_options.ts",
     "src/drivers/event_loop.ts",
     "src/path_to_bytes.ts",

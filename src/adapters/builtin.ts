@@ -16,11 +16,16 @@ export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name]
   return process.getBuiltinModule(name) as Builtins[Name];
 }
 
-/** Throws unless `version` of the runtime is `least` or later. */
-export function requireVersion(runtime: string, version: string, least: string): void {
+/** Whether `version` is older than `other`. */
+export function isBefore(version: string, other: string): boolean {
   const rank = (text: string): number =>
     text.split(".", 3).reduce((sum, part) => sum * 1000 + parseInt(part), 0);
-  if (!(rank(version) < rank(least))) return;
+  return rank(version) < rank(other);
+}
+
+/** Throws unless `version` of the runtime is `least` or later. */
+export function requireVersion(runtime: string, version: string, least: string): void {
+  if (!isBefore(version, least)) return;
   throw new TypeError(
     `Cannot walk on ${runtime} ${version}: it needs ${runtime} ${least} or later`,
   );

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import process from "node:process";
 import { walk, walkSync } from "../../mod.ts";
-import { inChild, RIGHTS, withDescriptors } from "../support/child.ts";
+import { inChild, RIGHTS } from "../support/child.ts";
 import { only, ROOT, RUNTIME, test } from "../support/runtime.ts";
 import { huge, link, many, sh, wide, withTree } from "../support/trees.ts";
 
@@ -149,21 +149,6 @@ test(
     }),
   only("node") || (!canMount && "needs the right to mount"),
 );
-
-test("300 walks with gitignore() at once all finish under ulimit -n 256", () =>
-  withTree(many(12, () => ({ ".gitignore": "n0", ...many(4, () => many(2)) })), async (root) => {
-    const body = async ({ walk, gitignore }, root, stream) => {
-      const one = () => walk(root, { exclude: gitignore(), stream }).toArray();
-      const results = await Promise.allSettled(Array.from({ length: 300 }, one));
-      return [...new Set(results.map(({ value, reason }) => value?.length ?? reason.message))];
-    };
-    for (const deno of RIGHTS) {
-      for (const stream of [false, true]) {
-        const options = { deno, wrap: withDescriptors(256) };
-        assert.deepEqual(await inChild(body, [root, stream], options), [97], `${deno} ${stream}`);
-      }
-    }
-  }));
 
 test("walks that are dropped half-way are closed once they are collected", () =>
   withTree(huge(), async (root) => {

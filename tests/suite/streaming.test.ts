@@ -151,25 +151,6 @@ test("end() and an abort finish while a call hangs, and close its listing later"
   }
 });
 
-test("a deep tree and a wide one finish under ulimit -n 64, streamed or not", async () => {
-  await withTree({}, async (root) => {
-    sh("mkdir -p $(printf 'd/%.0s' $(seq 1000)) w; cd w; seq 50000 | xargs mkdir", root);
-    for (const stream of [false, true]) {
-      for (const how of ["finish", "sync"]) {
-        const argv = [...program("count"), root, JSON.stringify({ stream }), how];
-        const { stdout, stderr } = await run([
-          "sh",
-          "-c",
-          'ulimit -n 64; exec "$@"',
-          "sh",
-          ...argv,
-        ]);
-        assert.deepEqual([stdout, stderr], ['{"count":51002,"open":0}\n', ""]);
-      }
-    }
-  }, "memory");
-});
-
 test("however a walk stops, nothing stays open and the process exits by itself", async () => {
   await withTree({ ...wide(), big: huge() }, async (root) => {
     for (const options of ['{"stream":true}', '{"stats":true}']) {

@@ -5,7 +5,7 @@ import { command, ROOT, run, RUNTIME, source } from "./runtime.ts";
 
 /**
  * Calls `body(kit, ...args)` in a new process of this runtime, and gives its result. `kit` holds the
- * main entry, the filters, walks.ts, `openPaths`, `fs` and `process`; `body` can use nothing
+ * main entry, the filters, walks.ts, descriptors.ts, `fs` and `process`; `body` can use nothing
  * else from outside.
  */
 export async function inChild(body, args = [], options = {}) {
@@ -20,10 +20,10 @@ export async function inChild(body, args = [], options = {}) {
     import * as globs from ${from("src/glob/mod.ts")};
     import * as walks from ${from("tests/support/walks.ts")};
     import { defaultAdapter } from ${from("src/adapters/detect.ts")};
-    import { openPaths } from ${from("tests/support/descriptors.ts")};
+    import * as descriptors from ${from("tests/support/descriptors.ts")};
     import fs from "node:fs";
     import process from "node:process";
-    const kit = { ...main, ...filters, ...globs, ...walks, defaultAdapter, openPaths, fs, process };
+    const kit = { ...main, ...filters, ...globs, ...walks, ...descriptors, defaultAdapter, fs, process };
     console.log(JSON.stringify(await (${body})(kit, ...${JSON.stringify(args)})));`,
     { mode: 0o644 },
   );
@@ -42,5 +42,8 @@ export async function inChild(body, args = [], options = {}) {
 export const RIGHTS = RUNTIME === "deno" ? [["--allow-read"], ["-A"]] : [[]];
 
 /** `argv` with at most `count` descriptors. */
-export const withDescriptors =
-  (count) => (argv) => ["sh", "-c", `ulimit -n ${count}; exec "$@"`, "sh", ...argv];
+export const withDescriptors = (count) => (argv) => {
+  const preload = `--preload=${ROOT}tests/support/programs/signals_first.ts`;
+  const safe = /deno$/.test(argv[0]) ? argv.toSpliced(2, 0, preload) : argv;
+  return ["sh", "-c", `ulimit -n ${count}; exec "$@"`, "sh", ...safe];
+};

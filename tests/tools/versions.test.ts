@@ -1,6 +1,8 @@
 // The least version of each runtime that the README names, and the one before it.
 import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
+import { withDescriptors } from "../support/child.ts";
+import { takeAll, walkWithFree } from "../support/descriptors.ts";
 import { TOOLS, withProject } from "../support/packages.ts";
 import { lines, ROOT, run, test } from "../support/runtime.ts";
 import { huge, sh, wide } from "../support/trees.ts";
@@ -53,6 +55,24 @@ test(
         const { status, stderr } = await run([...runner, CLI, "tree"], { cwd });
         assert.deepEqual([status, lines(stderr).length], [1, 1], stderr);
         assert.ok(stderr.includes(`needs ${needed} or later`), stderr);
+      }
+    }),
+  ABSENT,
+);
+
+const STARVED = `import fs from "node:fs";
+  import { walk } from "@x/dir-walker";
+  console.log(String(await (${walkWithFree})({ walk, fs, takeAll: ${takeAll} }, "tree", 1)));`;
+
+test(
+  "the least versions walk with one descriptor free",
+  () =>
+    withProject({ "main.mjs": STARVED, tree: wide() }, async (cwd) => {
+      for (const runner of LEAST) {
+        const { stdout, stderr } = await run(withDescriptors(128)([...runner, "main.mjs"]), {
+          cwd,
+        });
+        assert.deepEqual([stdout, stderr], ["4841,4841\n", ""], runner[0]);
       }
     }),
   ABSENT,

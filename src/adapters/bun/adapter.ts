@@ -3,7 +3,7 @@
 import type { Stats } from "node:fs";
 import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
 import type { DirEntry, FsAdapter, Listing, Stat } from "../../fs_adapter.ts";
-import { builtin } from "../builtin.ts";
+import { builtin, isBefore } from "../builtin.ts";
 import { Binding, streamIn } from "../libc/binding.ts";
 import type { System } from "../libc/libc.ts";
 import { nodeBlockingCalls } from "../node_fs/blocking.ts";
@@ -15,6 +15,7 @@ import { withReader } from "../readers/choose.ts";
 import { pinnedAt } from "../readers/pin.ts";
 import { RunReader, type Runtime } from "../readers/run_reader.ts";
 import { lazily, sample } from "../streams.ts";
+import { withHeadroom } from "../workers/headroom.ts";
 import { Pool } from "../workers/pool.ts";
 import { callText, portableText, programText } from "../workers/program.ts";
 import { crossing } from "../workers/protocol.ts";
@@ -29,7 +30,10 @@ export function makeBunAdapter(system: System | undefined): FsAdapter {
   const libc = system && new Binding(bunFfi, system, false);
   const program = (): string =>
     programText("self", portableText(callText(nodeBlockingCalls), WINDOWS), libc?.scoutText);
-  const pool = new Pool(webThreads(program), { first: 128, further: 256, quick: true });
+  const fragile = !WINDOWS && isBefore(process.versions.bun!, "1.5.0");
+  const threads = webThreads(program);
+  const spawn = fragile ? withHeadroom(threads) : threads;
+  const pool = new Pool(spawn, { first: 128, further: 256, quick: true });
   const runtime: Runtime = {
     pool,
     pin: () => pinnedAt(process.cwd(), WINDOWS),

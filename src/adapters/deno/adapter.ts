@@ -5,11 +5,12 @@ import { linuxSystem } from "../libc/libc.ts";
 import { withReader } from "../readers/choose.ts";
 import { pinnedAt } from "../readers/pin.ts";
 import { type Access, RunReader, type Runtime } from "../readers/run_reader.ts";
+import { type Take, withHeadroom } from "../workers/headroom.ts";
 import { Pool } from "../workers/pool.ts";
 import { callText, portableText, programText } from "../workers/program.ts";
 import type { DenoApi } from "./api.ts";
 import { confined, denoBlockingCalls, denoFfi, hasAllRights, isOrdinary } from "./blocking.ts";
-import { denoCalls } from "./calls.ts";
+import { denoCalls, MAX_OPENINGS } from "./calls.ts";
 import { hasDotDot } from "./dot_dot.ts";
 import { denoListerSync } from "./lister.ts";
 import { denoThreads } from "./threads.ts";
@@ -30,14 +31,22 @@ export function makeDenoAdapter(deno: DenoApi): FsAdapter {
       portableText(callText(denoBlockingCalls), windows),
       callText(confined, libc.scoutText, hasAllRights, isOrdinary),
     );
-  const pool = new Pool(denoThreads(program, unrestricted), { first: 512, further: 12_000 });
-  const calls = denoCalls(
+  let lastRoot: string | undefined;
+  const take: Take = () => {
+    const path = unrestricted("read") ? "/dev/null" : lastRoot;
+    return path && calls.canRead!(path) ? deno.open(path) : Promise.reject(new Error("No access"));
+  };
+  const threads = denoThreads(program, unrestricted);
+  const spawn = windows ? threads : withHeadroom(threads, take, MAX_OPENINGS);
+  const pool = new Pool(spawn, { first: 512, further: 12_000 });
+  const calls: FsAdapter = denoCalls(
     deno,
     pool,
     (path) => hasLibc() && (hasAllRights() || isOrdinary(path)) ? libc : undefined,
   );
 
   const rights = ({ followSymlinks }: Settings, root: string): () => Access => {
+    lastRoot = root;
     // A link could lead libc to where Deno asks for every permission.
     const direct = hasLibc() && (!followSymlinks || hasAllRights());
     if (direct) return () => unrestricted("read") ? "libc" : undefined;

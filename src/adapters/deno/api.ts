@@ -21,6 +21,7 @@ export interface DenoApi {
     querySync(descriptor: { name: string; path?: string }): { state: string; partial: boolean };
   };
   cwd(): string;
+  open(path: string): Promise<{ close(): void }>;
   readDir(path: string): AsyncIterable<DenoDirEntry>;
   readDirSync(path: string): Iterable<DenoDirEntry>;
   stat(path: string): Promise<FileInfo>;

@@ -14,8 +14,8 @@ import { hasAllRights } from "./blocking.ts";
 import { hasDotDot, withoutLinks } from "./dot_dot.ts";
 import { listedType } from "./lister.ts";
 
-/** Each `Deno.readDir` holds a descriptor between calls, so only this many whole reads overlap. */
-const MAX_WHOLE_READS = 8;
+/** How many calls that take a descriptor overlap. A whole read holds its own until it is done. */
+export const MAX_OPENINGS = 8;
 
 function fromFileInfo(info: FileInfo): Stat {
   let type: Stat["type"] = "unknown";
@@ -101,7 +101,7 @@ export function denoCalls(
       throw translate(error, path);
     }
   };
-  const inTurn = limiter(MAX_WHOLE_READS);
+  const inTurn = limiter(MAX_OPENINGS);
   const isHuge = (path: string): Promise<boolean> =>
     deno.stat(path).then(({ size }) => size >= HUGE_DIRECTORY_BYTES, () => false);
   /**
@@ -115,7 +115,8 @@ export function denoCalls(
     const opened = await libc.openIn(pool, path);
     return opened && streamIn(pool, opened, restater(), () => whole(deno, path));
   };
-  const list = async (path: string): Promise<Listing> => {
+  const list = async (path: string, streamed: boolean | undefined): Promise<Listing> => {
+    if (streamed) return await streamFast(path, pool.ready > 0) ?? stream(deno, path);
     const source = await stream(deno, path);
     const listing = await sample(source);
     const faster = !Array.isArray(listing) && await streamFast(path, false);
@@ -125,21 +126,14 @@ export function denoCalls(
 
   return {
     separator: windows ? "\\" : "/",
-    readDir: (path, options) =>
-      attempt<Listing>(
-        path,
-        async (path) =>
-          options?.stream
-            ? await streamFast(path, pool.ready > 0) ?? stream(deno, path)
-            : inTurn(() => list(path)),
-      ),
+    readDir: (path, options) => attempt(path, (path) => inTurn(() => list(path, options?.stream))),
     stat: (path, options) =>
       attempt(path, options?.follow ? deno.stat : deno.lstat).then(fromFileInfo),
     readDirSync: (path, options) =>
       attemptSync(path, (path) => listSync(deno, path, libcFor(path), options?.stream)),
     statSync: (path, options) =>
       fromFileInfo(attemptSync(path, options?.follow ? deno.statSync : deno.lstatSync)),
-    readFile: (path) => attempt(path, deno.readFile),
+    readFile: (path) => attempt(path, (path) => inTurn(() => deno.readFile(path))),
     readFileSync: (path) => attemptSync(path, deno.readFileSync),
     realPath: (path) => attempt(path, deno.realPath),
     realPathSync: (path) => attemptSync(path, deno.realPathSync),

@@ -108,8 +108,9 @@ export function streamIn(
     }
     if (state === "begun") throw new PosixError("EIO", "the worker that was reading it stopped");
     state = "listed whole";
+    await close(); // The want of a descriptor may be why there is no worker.
     return await whole();
-  }, () => Promise.all([release(), close()]));
+  }, () => Promise.all([release(), state === "listed whole" || close()]));
 }
 
 async function ask(pool: Pool, op: string, target: string | number): Promise<string | undefined> {

@@ -10,6 +10,7 @@ import { pinnedAt } from "../readers/pin.ts";
 import { type ListOptions, LOOK } from "../readers/plain_reader.ts";
 import { PROBES, RunReader, type Runtime } from "../readers/run_reader.ts";
 import { lazily, sample, sampleSync } from "../streams.ts";
+import { withHeadroom } from "../workers/headroom.ts";
 import { NODE_PORT, nodeThreads } from "../workers/node_threads.ts";
 import { Pool } from "../workers/pool.ts";
 import { callText, portableText, programText } from "../workers/program.ts";
@@ -21,7 +22,9 @@ const STREAM = { stream: true };
 export function makeNodeAdapter(fs: typeof import("node:fs"), plain: FsAdapter): FsAdapter {
   const program = (): string =>
     programText(NODE_PORT, portableText(callText(nodeBlockingCalls), WINDOWS));
-  const pool = new Pool(nodeThreads(program), { first: 2048, further: 2048, quick: true });
+  const threads = nodeThreads(program);
+  const spawn = WINDOWS ? threads : withHeadroom(threads);
+  const pool = new Pool(spawn, { first: 2048, further: 2048, quick: true });
   const listSync = nodeListerSync(() => fs);
   const runtime: Runtime = {
     pool,

@@ -5,7 +5,7 @@ import type { Settings } from "../../core/plan.ts";
 import type { Answer, Reader, Target } from "../../core/reader.ts";
 import { nextTurn } from "../../drivers/event_loop.ts";
 import type { DirEntry, Stat } from "../../fs_adapter.ts";
-import { Share } from "./crowd.ts";
+import { Share } from "../crowd.ts";
 import { batchOf, ENTRY_TYPES, nonsense, streamFrom } from "./listing.ts";
 
 /** In the options of `readDir`: it may be huge whatever its size says, so look before holding it. */

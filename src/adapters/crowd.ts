@@ -1,13 +1,20 @@
 /**
  * Descriptors belong to the process, so one walk can run out of them because of the others. Such a
- * failure is held back here until they have moved on, and the walk then tries again.
+ * failure is held back here until they have moved on, and the walk then tries again. Workers hold
+ * descriptors too, and give them up before a walk is told that there are none.
  */
 
-import { Failure } from "../../core/call.ts";
-import { isStarved } from "../../core/errors.ts";
+import { Failure } from "../core/call.ts";
+import { isStarved } from "../core/errors.ts";
 
 /** If no walk gets an answer for this long, those that wait are told of their failures. */
 const PATIENCE_MS = 1000;
+
+/** No runtime says when a stopped worker's descriptors are free, so a walk tries this often. */
+const RETRY_MS = 10;
+
+/** Each stops the workers that it can, and says whether descriptors may be on their way back. */
+export const holders: Set<{ giveWay(): boolean }> = new Set();
 
 interface Waiter {
   /** Its next try can differ from its last though no descriptor has been freed. */
@@ -52,6 +59,8 @@ export class Share {
       // A walk that holds listings closes some before it tries again.
       const hopeful = overlapped || this.#open > 0;
       waiting.push({ hopeful, tell: (crowded) => done(new Failure(outcome.reason, crowded)) });
+    } else if (starved && allOpen === 0 && [...holders].filter((h) => h.giveWay()).length > 0) {
+      setTimeout(() => done(new Failure(outcome.reason, true)), RETRY_MS);
     } else done(outcome);
     if (waiting.length > 0) admit(!starved);
   }

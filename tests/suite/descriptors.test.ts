@@ -1,0 +1,80 @@
+// Walks in a process that is short of descriptors.
+import assert from "node:assert/strict";
+import { inChild, RIGHTS, withDescriptors } from "../support/child.ts";
+import { walkWithFree } from "../support/descriptors.ts";
+import { program, run, RUNTIME, test } from "../support/runtime.ts";
+import { many, sh, wide, withTree } from "../support/trees.ts";
+
+test("a deep tree and a wide one finish under ulimit -n 64, streamed or not", async () => {
+  await withTree({}, async (root) => {
+    sh("mkdir -p $(printf 'd/%.0s' $(seq 1000)) w; cd w; seq 50000 | xargs mkdir", root);
+    for (const stream of [false, true]) {
+      for (const how of ["finish", "sync"]) {
+        const argv = [...program("count"), root, JSON.stringify({ stream }), how];
+        const { stdout, stderr } = await run(withDescriptors(64)(argv));
+        assert.deepEqual([stdout, stderr], ['{"count":51002,"open":0}\n', ""]);
+      }
+    }
+  }, "memory");
+});
+
+test("300 walks with gitignore() at once all finish under ulimit -n 256", () =>
+  withTree(many(12, () => ({ ".gitignore": "n0", ...many(4, () => many(2)) })), async (root) => {
+    const body = async ({ walk, gitignore }, root, stream) => {
+      const one = () => walk(root, { exclude: gitignore(), stream }).toArray();
+      const results = await Promise.allSettled(Array.from({ length: 300 }, one));
+      return [...new Set(results.map(({ value, reason }) => value?.length ?? reason.message))];
+    };
+    for (const deno of RIGHTS) {
+      for (const stream of [false, true]) {
+        const options = { deno, wrap: withDescriptors(256) };
+        assert.deepEqual(await inChild(body, [root, stream], options), [97], `${deno} ${stream}`);
+      }
+    }
+  }));
+
+test("with few descriptors free, workers neither end the process nor take the last", () =>
+  withTree(wide(), async (root) => {
+    // What one worker and two would take, and on Deno too few for one, and enough.
+    const counts = { node: [1, 5, 10], bun: [1, 2, 4], deno: [1, 6, 22] }[RUNTIME];
+    const narrow = RUNTIME === "deno" ? [[`--allow-read=${root}`]] : [];
+    for (const deno of [...RIGHTS, ...narrow]) {
+      for (const free of counts) {
+        const found = await inChild(walkWithFree, [root, free], {
+          deno,
+          wrap: withDescriptors(128),
+        });
+        assert.deepEqual(found, [4841, 4841], `${deno} ${free}`);
+      }
+    }
+  }));
+
+test("where stopping its workers frees nothing, a walk still reports EMFILE", () =>
+  withTree(wide(), async (root) => {
+    const body = async ({ walk, defaultAdapter }, root) => {
+      await walk(root, { stats: true }).toArray();
+      let tries = 0;
+      const readDir =
+        () => (tries++, Promise.reject(Object.assign(new Error(), { code: "EMFILE" })));
+      const fs = { ...defaultAdapter(), readDir };
+      return [await walk(root, { fs }).toArray().catch(({ code }) => code), tries > 10];
+    };
+    assert.deepEqual(await inChild(body, [root]), ["EMFILE", true]);
+  }));
+
+test("workers give up their descriptors when the program has taken all the others", () =>
+  withTree(wide(), async (root) => {
+    const body = async ({ walk, defaultAdapter, fs, takeAll }, root) => {
+      const count = () => fs.readdirSync("/proc/self/fd").length;
+      const one = () => walk(root, { stats: true }).toArray();
+      await fs.promises.readdir(root);
+      const release = defaultAdapter().retain();
+      for (const before = count(); count() < before + 2;) await one();
+      const held = takeAll(fs, root);
+      const { length } = await one();
+      for (const fd of held) fs.closeSync(fd);
+      await release();
+      return length;
+    };
+    assert.equal(await inChild(body, [root], { wrap: withDescriptors(128) }), 4841);
+  }));
