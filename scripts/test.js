@@ -102,8 +102,8 @@ if (chosen.includes("tools")) {
 }
 await (await import("./npm_build.js")).buildForNode20();
 
-// Most tests keep one core busy or none, so parts run side by side.
-const lanes = Array.from({ length: Math.max(2, availableParallelism()) }, async () => {
+// Most tests keep one core busy or none, so at least the four runtimes run side by side.
+const lanes = Array.from({ length: Math.max(4, availableParallelism()) }, async () => {
   for (let name; (name = chosen.shift()) !== undefined;) await run(name);
 });
 await Promise.all(lanes);

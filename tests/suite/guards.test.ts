@@ -86,7 +86,8 @@ test(
       };
       for (const deno of RIGHTS) {
         const { entries, errors } = await inChild(body, [], { cwd, deno });
-        assert.ok(entries < 60_000 && errors > 0, `${entries} entries, ${errors} errors`);
+        const cut = entries >= 6000 && entries < 60_000;
+        assert.ok(cut && errors > 0, `${entries} entries, ${errors} errors`);
       }
     }),
   only("deno"),

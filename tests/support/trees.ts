@@ -23,7 +23,8 @@ export function write(root, tree) {
 
 /**
  * Runs `body` on a real directory that holds `tree`, and removes it afterwards. One in `"memory"` is
- * several times quicker to make, but its directories have other sizes than a disk's.
+ * several times quicker to make, but its directories have other sizes than a disk's, and Deno reads
+ * it only with every permission.
  */
 export async function withTree(tree, body, place = "disk") {
   const parent = place === "memory" && fs.existsSync("/dev/shm") ? "/dev/shm" : tmpdir();
@@ -34,7 +35,7 @@ export async function withTree(tree, body, place = "disk") {
     return await body(root);
   } finally {
     // `rm` copes with any name and any depth.
-    execFileSync("sh", ["-c", 'chmod -R u+rwx "$0"; rm -rf "$0"', root]);
+    execFileSync("sh", ["-c", 'rm -rf "$0" 2>&- || { chmod -R u+rwx "$0"; rm -rf "$0"; }', root]);
   }
 }
 
