@@ -6,15 +6,19 @@
 
 import { Failure } from "../core/call.ts";
 import { isStarved } from "../core/errors.ts";
+import { later } from "../drivers/event_loop.ts";
 
 /** If no walk gets an answer for this long, those that wait are told of their failures. */
 const PATIENCE_MS = 1000;
 
-/** No runtime says when a stopped worker's descriptors are free, so a walk tries this often. */
+/** No runtime says when a stopped worker's descriptors are free, so a walk keeps trying. */
 const RETRY_MS = 10;
+const RETRIES = 50;
 
-/** Each stops the workers that it can, and says whether descriptors may be on their way back. */
-export const holders: Set<{ giveWay(): boolean }> = new Set();
+/** What has workers, and stops those that are idle when it is asked to give way. */
+interface Holder {
+  giveWay(): void;
+}
 
 interface Waiter {
   /** Its next try can differ from its last though no descriptor has been freed. */
@@ -27,6 +31,15 @@ let allBack = 0;
 let allOpen = 0;
 const waiting: Waiter[] = [];
 let timer: ReturnType<typeof setTimeout> | undefined;
+const holders = new Set<Holder>();
+let retries = 0;
+
+/** `holder` has started or stopped a worker, and now has `count`. */
+export function noteWorkers(holder: Holder, count: number): void {
+  if (count > 0) holders.add(holder);
+  else holders.delete(holder);
+  retries = RETRIES;
+}
 
 /** One walk's part in the requests that may hold a descriptor, and in the open listings. */
 export class Share {
@@ -59,11 +72,17 @@ export class Share {
       // A walk that holds listings closes some before it tries again.
       const hopeful = overlapped || this.#open > 0;
       waiting.push({ hopeful, tell: (crowded) => done(new Failure(outcome.reason, crowded)) });
-    } else if (starved && allOpen === 0 && [...holders].filter((h) => h.giveWay()).length > 0) {
-      setTimeout(() => done(new Failure(outcome.reason, true)), RETRY_MS);
+    } else if (starved && allOpen === 0 && reclaim()) {
+      later(() => done(new Failure(outcome.reason, true)), RETRY_MS);
     } else done(outcome);
     if (waiting.length > 0) admit(!starved);
   }
+}
+
+/** Stops idle workers, and says whether descriptors may be on their way back. */
+function reclaim(): boolean {
+  for (const holder of holders) holder.giveWay();
+  return holders.size > 0 || retries-- > 0;
 }
 
 /** Lets one walk try again if a descriptor was `freed`, and as many as it takes to start a read. */

@@ -18,7 +18,7 @@ interface Scheduling {
  */
 export function nextTurn(callback: () => void): void {
   const { setImmediate } = globalThis as Scheduling;
-  if (setImmediate && !isFake(setImmediate)) return void setImmediate(callback);
+  if (setImmediate && !isFake(setImmediate, "setImmediate")) return void setImmediate(callback);
   // Browsers slow nested timers to 4 ms, and to a second in a hidden tab. jsdom has no channel.
   const source = "MessageChannel" in globalThis
     ? globalThis
@@ -35,8 +35,14 @@ export function nextTurn(callback: () => void): void {
 }
 
 /** Sinon's fakes, which jest and vitest use, carry their clock. Others are mocks or stand-ins. */
-function isFake(timer: (callback: () => void) => unknown): boolean {
-  return "clock" in timer || "mock" in timer || timer.name !== "setImmediate";
+function isFake(timer: (callback: () => void) => unknown, name: string): boolean {
+  return "clock" in timer || "mock" in timer || timer.name !== name;
+}
+
+/** Calls `callback` after `ms`, or in the next turn if a test has faked the timers. */
+export function later(callback: () => void, ms: number): void {
+  if (isFake(setTimeout, "setTimeout")) nextTurn(callback);
+  else setTimeout(callback, ms);
 }
 
 /** How long a clean-up waits for an adapter call that may never return. */

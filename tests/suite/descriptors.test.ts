@@ -49,17 +49,20 @@ test("with few descriptors free, workers neither end the process nor take the la
     }
   }));
 
-test("where stopping its workers frees nothing, a walk still reports EMFILE", () =>
+test("where stopping its workers frees nothing, a walk still reports EMFILE, under fake timers too", () =>
   withTree(wide(), async (root) => {
-    const body = async ({ walk, defaultAdapter }, root) => {
+    const body = async ({ walk, defaultAdapter }, root, faked) => {
       await walk(root, { stats: true }).toArray();
+      if (faked) globalThis.setTimeout = Object.assign(() => {}, { clock: {} });
       let tries = 0;
       const readDir =
         () => (tries++, Promise.reject(Object.assign(new Error(), { code: "EMFILE" })));
       const fs = { ...defaultAdapter(), readDir };
       return [await walk(root, { fs }).toArray().catch(({ code }) => code), tries > 10];
     };
-    assert.deepEqual(await inChild(body, [root]), ["EMFILE", true]);
+    for (const faked of [false, true]) {
+      assert.deepEqual(await inChild(body, [root, faked]), ["EMFILE", true]);
+    }
   }));
 
 test("workers give up their descriptors when the program has taken all the others", () =>

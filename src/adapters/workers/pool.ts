@@ -1,4 +1,4 @@
-import { holders } from "../crowd.ts";
+import { noteWorkers } from "../crowd.ts";
 import { type Front, HATCH_BYTES, openHatch } from "./hatch.ts";
 import { BROKEN, IDLE, type Message, READY, type Reply, type Request } from "./protocol.ts";
 import { type Spawn, type Thread, threadCount } from "./thread.ts";
@@ -14,9 +14,6 @@ interface Member {
   /** Made when it is first of use; `null` where threads cannot share memory. */
   hatch: Front | null | undefined;
 }
-
-/** How often a walk that has no descriptor tries again after a worker was stopped. */
-const TRIES_AFTER_STOP = 50;
 
 /** When one runtime starts workers. */
 export interface Policy {
@@ -39,7 +36,6 @@ export class Pool {
   #demand = 0;
   #ready = 0;
   #broken = false;
-  #tries = 0;
 
   constructor(spawn: Spawn, policy: Policy) {
     this.#spawn = spawn;
@@ -110,10 +106,9 @@ export class Pool {
   }
 
   /** Descriptors have run out. Idle workers stop, and demand starts no more until the pool rests. */
-  giveWay(): boolean {
+  giveWay(): void {
     if (this.#users > 0) this.#demand = -Infinity;
     for (const member of this.#members) if (member.owed.length === 0) this.#dismiss(member);
-    return this.#members.length > 0 || this.#tries-- > 0;
   }
 
   readonly #collect = (member: Member): void => {
@@ -127,7 +122,7 @@ export class Pool {
       const thread = this.#spawn((message) => this.#receive(member, message));
       const member: Member = { thread, owed: [], ready: false, hatch: undefined };
       this.#members.push(member);
-      holders.add(this);
+      noteWorkers(this, this.#members.length);
     } catch {
       this.#broken = true;
     }
@@ -154,7 +149,7 @@ export class Pool {
   #dismiss(member: Member): unknown {
     this.#members = this.#members.filter((other) => other !== member);
     if (member.ready) this.#ready--;
-    this.#tries = TRIES_AFTER_STOP;
+    noteWorkers(this, this.#members.length);
     const stopped = member.thread.stop();
     for (const receiver of member.owed) receiver(undefined);
     return stopped;
