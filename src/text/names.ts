@@ -1,6 +1,7 @@
 import { codecs } from "./codecs.ts";
 
 const STRAY_BYTE = /[\udc80-\udcff]/u;
+const NOT_ASCII = /[\x80-\xff]/;
 
 let decoder: { decode(bytes: Uint8Array): string } | undefined;
 
@@ -26,6 +27,14 @@ export function bytesToPath(bytes: Uint8Array): string {
     at += length || 1;
   }
   return text + decoder.decode(bytes.subarray(start));
+}
+
+/** {@linkcode bytesToPath} for `text` that has a character for each byte. */
+export function latin1ToPath(text: string): string {
+  if (!NOT_ASCII.test(text)) return text;
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytesToPath(bytes);
 }
 
 /** The length of the well-formed UTF-8 sequence at `at`, or 0. */

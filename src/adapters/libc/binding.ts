@@ -1,5 +1,5 @@
 import { PosixError } from "../../core/errors.ts";
-import { bytesToPath } from "../../text/names.ts";
+import { latin1ToPath } from "../../text/names.ts";
 import type { DirEntry, ListingSync } from "../../fs_adapter.ts";
 import { builtin } from "../builtin.ts";
 import { BATCH, sampleSync, streamOf, streamOfSync } from "../streams.ts";
@@ -125,6 +125,5 @@ function decoded(text: string): string | undefined {
     const code = builtin("node:util").getSystemErrorName(+text);
     throw Object.assign(new Error(`getdents64 failed with ${code}`), { code, errno: +text });
   }
-  const ascii = !/[\x80-\xff]/.test(text);
-  return ascii ? text : bytesToPath(Uint8Array.from(text, (c) => c.charCodeAt(0)));
+  return latin1ToPath(text);
 }

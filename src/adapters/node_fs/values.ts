@@ -1,7 +1,7 @@
 /** Conversions between `node:fs` values and ours. */
 
 import type { Dirent, Stats } from "node:fs";
-import { bytesToPath, hasStrayBytes } from "../../text/names.ts";
+import { bytesToPath, hasStrayBytes, latin1ToPath } from "../../text/names.ts";
 import type { DirEntry, EntryType, Stat } from "../../fs_adapter.ts";
 import { pathToBytes } from "../../path_to_bytes.ts";
 import { unboxed } from "../unboxed.ts";
@@ -68,13 +68,9 @@ export function fromListed(listed: Listed): DirEntry {
     : { name: textOf(listed.name), type: listedType(listed) };
 }
 
-const NOT_ASCII = /[\x80-\xff]/;
-
 /** The entry for `dirent`, whose name has a character for each byte. */
 export function fromLatin1(dirent: Dirent): DirEntry {
-  const { name } = dirent;
-  const text = NOT_ASCII.test(name) ? bytesToPath(Buffer.from(name, "latin1")) : name;
-  return { name: text, type: listedType(dirent) };
+  return { name: latin1ToPath(dirent.name), type: listedType(dirent) };
 }
 
 /** Whether decoding may have lost a byte of one of these names. */
