@@ -1,4 +1,4 @@
-import { DirWalker } from "../../mod.ts";
+import type { DirWalker } from "../../mod.ts";
 import { type Command, UsageError } from "./command.ts";
 import { clearStatus, complain, showStatus } from "./status.ts";
 import { painter } from "./style.ts";
@@ -11,6 +11,8 @@ export async function stepThrough(command: Command): Promise<number> {
   if (!stdin.isTTY || !stdout.isTTY || !stderr.isTTY) {
     throw new UsageError("--step needs a terminal");
   }
+  // A listing does not wait for the main entry to load.
+  const main = await import("../../mod.ts");
 
   let walker: DirWalker<boolean>;
   let interrupted = false;
@@ -44,7 +46,7 @@ export async function stepThrough(command: Command): Promise<number> {
   };
   let errors = 0;
   for (const root of command.roots) {
-    walker = new DirWalker(root, command.options);
+    walker = new main.DirWalker(root, command.options);
     walker.pause();
     refresh();
     for (const type of ["file", "dir", "other", "pop"] as const) {
