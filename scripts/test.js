@@ -70,9 +70,11 @@ async function run(name) {
   const began = performance.now();
   // Without its cache, Node strips the types of every module again in each process that a test starts.
   const env = { ...process.env, NO_COLOR: "1", NODE_COMPILE_CACHE: `${ROOT}.build/cache` };
+  // Node 20 parses these at every start, which more than doubles it. The suite uses no network.
+  const certificates = files.endsWith("tests/suite") ? { NODE_EXTRA_CA_CERTS: undefined } : {};
   const child = spawn(command, [...flags, ...paths], {
     cwd: ROOT,
-    env,
+    env: { ...env, ...certificates },
     stdio: ["ignore", "pipe", "pipe"],
   });
   let output = "";
