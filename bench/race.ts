@@ -8,7 +8,9 @@ import { median } from "./median.ts";
 
 export type RaceResult = Record<Name, { ms: number; count: number }>;
 
-const [root, given, ...names] = process.argv.slice(2);
+// On Deno a look at `process` would load, before the clock starts, what some contenders need.
+const { Deno: deno } = globalThis as { Deno?: { args: string[] } };
+const [root, given, ...names] = deno?.args ?? process.argv.slice(2);
 const rounds = Number(given);
 const lanes: { name: string; run: Run; times: number[]; count: number }[] = [];
 for (const name of names) {

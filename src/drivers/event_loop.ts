@@ -17,7 +17,8 @@ interface Scheduling {
  * so even while a test has faked the timers.
  */
 export function nextTurn(callback: () => void): void {
-  const { setImmediate } = globalThis as Scheduling;
+  // Deno's timers are Node's, and take 7 ms to load.
+  const { setImmediate } = ("Deno" in globalThis ? {} : globalThis) as Scheduling;
   if (setImmediate && !isFake(setImmediate, "setImmediate")) return void setImmediate(callback);
   // Browsers slow nested timers to 4 ms, and to a second in a hidden tab. jsdom has no channel.
   const source = "MessageChannel" in globalThis

@@ -1,4 +1,4 @@
-import { WINDOWS } from "../adapters/node_fs/values.ts";
+import { WINDOWS } from "../adapters/host.ts";
 import { show } from "../core/errors.ts";
 
 /**

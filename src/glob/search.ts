@@ -1,6 +1,7 @@
 /** Turns a search into walks: one from each base, with all the patterns that reach it. */
 
 import { defaultAdapter } from "../adapters/detect.ts";
+import { workingDirectory } from "../adapters/host.ts";
 import { isGone, PosixError, unhandled, walkError } from "../core/errors.ts";
 import { Paths } from "../core/paths.ts";
 import type { Entry } from "../entry.ts";
@@ -55,7 +56,7 @@ export class Search {
     method: Method,
   ): string | undefined | ReturnType<NonNullable<FsAdapter[Method]>> {
     if (isAbsolute(this.#cwd)) return undefined;
-    return this.#options.fs ? this.#fs[method]?.(".") as never : process.cwd();
+    return this.#options.fs ? this.#fs[method]?.(".") as never : workingDirectory();
   }
 
   /** The walks to make, in turn. Throws before the first if a pattern is wrong. */

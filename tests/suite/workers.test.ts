@@ -3,8 +3,8 @@ import { readdirSync } from "node:fs";
 import { walk, walkSync } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { BROKEN, READY } from "../../src/adapters/workers/protocol.ts";
-import { inChild } from "../support/child.ts";
-import { only, RUNTIME, sleep, test, until } from "../support/runtime.ts";
+import { inChild, RIGHTS } from "../support/child.ts";
+import { only, program, run, RUNTIME, sleep, test, until } from "../support/runtime.ts";
 import { FIFO, huge, link, many, sh, wide, withTree } from "../support/trees.ts";
 import { pathsOf } from "../support/walks.ts";
 import { scouted, threads } from "../support/workers.ts";
@@ -190,6 +190,26 @@ test(
       assert.deepEqual(await outcome("--allow-read"), [-1, -1, -1, 0, 0, 0]);
       assert.deepEqual(await outcome("-A"), [-1, -1, -1, 0, 0, -1]);
       assert.deepEqual(await outcome(`--allow-read=${root}`), Array(6).fill(-1));
+    }),
+  only("deno"),
+);
+
+test(
+  "neither a walk nor its workers make Deno load Node's emulation",
+  () =>
+    withTree(many(1000, () => ({ f: "" })), async (cwd) => {
+      const counts = { walk: 2001, walkSync: 2001, DirWalker: 2001, globFiles: 1000 };
+      for (const rights of RIGHTS) {
+        for (const [way, count] of Object.entries(counts)) {
+          const { stdout, stderr } = await run([...program("unemulated", rights), way, "."], {
+            cwd,
+          });
+          assert.equal(stderr, "");
+          const { workers, ...seen } = JSON.parse(stdout);
+          assert.deepEqual(seen, { count, touched: [] }, `${way} ${rights}`);
+          assert.equal(workers > 0, way !== "walkSync", `${way} ${rights}`);
+        }
+      }
     }),
   only("deno"),
 );

@@ -1,10 +1,10 @@
 import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
 import { compareNames } from "../../core/order.ts";
 import type { DirEntry, FsAdapter, Listing } from "../../fs_adapter.ts";
+import { WINDOWS } from "../host.ts";
 import { nodeBlockingCalls } from "../node_fs/blocking.ts";
 import { stream, streamSync } from "../node_fs/calls.ts";
 import { nodeLister, nodeListerSync } from "../node_fs/lister.ts";
-import { WINDOWS } from "../node_fs/values.ts";
 import { withReader } from "../readers/choose.ts";
 import { pinnedAt } from "../readers/pin.ts";
 import { type ListOptions, LOOK } from "../readers/plain_reader.ts";

@@ -7,8 +7,8 @@
 import { show } from "../../core/errors.ts";
 import type { FsAdapter } from "../../fs_adapter.ts";
 import { builtin } from "../builtin.ts";
+import { WINDOWS } from "../host.ts";
 import { nodeCalls } from "../node_fs/calls.ts";
-import { WINDOWS } from "../node_fs/values.ts";
 import { makeNodeAdapter } from "./adapter.ts";
 
 /**

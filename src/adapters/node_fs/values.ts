@@ -4,9 +4,8 @@ import type { Dirent, Stats } from "node:fs";
 import { bytesToPath, hasStrayBytes, latin1ToPath } from "../../text/names.ts";
 import type { DirEntry, EntryType, Stat } from "../../fs_adapter.ts";
 import { pathToBytes } from "../../path_to_bytes.ts";
+import { WINDOWS } from "../host.ts";
 import { unboxed } from "../unboxed.ts";
-
-export const WINDOWS: boolean = globalThis.process?.platform === "win32";
 
 /** The options of a `readdir` that gives types. */
 export const TYPED = { withFileTypes: true } as const;

@@ -5,6 +5,7 @@
 
 import { builtin } from "../builtin.ts";
 import { Share } from "../crowd.ts";
+import { invoke } from "../node_fs/invoke.ts";
 import { BROKEN, type Post } from "./protocol.ts";
 import type { Spawn, Thread } from "./thread.ts";
 
@@ -14,7 +15,12 @@ const WORKER_NEEDS = 13;
 /** Takes one descriptor, without blocking. */
 export type Take = () => Promise<{ close(): unknown }>;
 
-const takeNull: Take = () => builtin("node:fs").promises.open("/dev/null");
+/** Through callbacks, since `fs.promises` takes 2 ms to load. */
+const takeNull: Take = async () => {
+  const fs = builtin("node:fs");
+  const fd = await invoke<number>(fs, "open", "/dev/null");
+  return { close: () => invoke(fs, "close", fd) };
+};
 
 /**
  * Makes `spawn` wait until descriptors are shown to be free: its own, and `beside` for calls that go

@@ -160,9 +160,8 @@ export class Pool {
     this.#demand = 0;
     this.#broken = false;
     for (const { thread } of this.#members) thread.keep?.(false);
-    const stopping = this.#members.filter(({ thread }) => !thread.keep);
-    if (stopping.length === 0) return;
-    return Promise.all(stopping.map((member) => this.#dismiss(member))).then(() => {});
+    const stops = this.#members.filter(({ thread }) => !thread.keep).map((m) => this.#dismiss(m));
+    return stops.some(Boolean) ? Promise.all(stops).then(() => {}) : undefined;
   }
 }
 

@@ -63,14 +63,18 @@ function serve(
         return refused;
       }
     },
+    // The clock is the worker's, because a test may have faked the program's.
+    watch(): void {
+      if (!worked) port.postMessage(idle);
+      worked = false;
+      // Deno's timers would take each worker 7 ms to load.
+      if ("Deno" in globalThis) AbortSignal.timeout(idleMs).onabort = server.watch;
+      else setTimeout(server.watch, idleMs);
+    },
   };
   if (port.on) port.on("message", server.receive);
   else port.addEventListener("message", ({ data }) => server.receive(data));
-  // The clock is the worker's, because a test may have faked the program's.
-  setInterval(() => {
-    if (!worked) port.postMessage(idle);
-    worked = false;
-  }, idleMs);
+  server.watch();
   port.postMessage(ready);
 }
 
