@@ -1,5 +1,6 @@
 /** The part of the `Deno` namespace that is used, so that the npm build needs no Deno types. */
 
+/** Deno makes these as hash tables, so each field that is read costs some 100 ns. */
 export interface DenoDirEntry {
   name: string;
   isFile: boolean;

@@ -11,9 +11,11 @@ export function denoBlockingCalls(): BlockingCalls {
   return {
     list(path) {
       const entries: string[] = [];
-      for (const { name, isFile, isDirectory, isSymlink } of Deno.readDirSync(path)) {
+      for (const entry of Deno.readDirSync(path)) {
+        const { name } = entry;
         if (name.includes("\ufffd")) throw new Error("A name may not be UTF-8");
-        entries.push((isFile ? "I" : isDirectory ? "E" : isSymlink ? "K" : "A") + name);
+        const letter = entry.isFile ? "I" : entry.isDirectory ? "E" : entry.isSymlink ? "K" : "A";
+        entries.push(letter + name);
       }
       if (entries.length === 0) throw new Error("This call takes a failed read for the end");
       return entries;

@@ -4,8 +4,14 @@ import type { ListerSync } from "../readers/lister.ts";
 import type { DenoApi, DenoDirEntry } from "./api.ts";
 
 /** Only a stat tells a FIFO from a socket or a device. */
-export function listedType({ isFile, isDirectory, isSymlink }: DenoDirEntry): EntryType {
-  return isFile ? "file" : isDirectory ? "dir" : isSymlink ? "symlink" : "unknown";
+export function listedType(entry: DenoDirEntry): EntryType {
+  return entry.isFile
+    ? "file"
+    : entry.isDirectory
+    ? "dir"
+    : entry.isSymlink
+    ? "symlink"
+    : "unknown";
 }
 
 /** What fails, or has a name that may have lost a byte, is handed back. It has no way to stream. */
@@ -16,8 +22,9 @@ export function denoListerSync(deno: DenoApi): ListerSync {
     const types: EntryType[] = [];
     try {
       for (const entry of deno.readDirSync(path)) {
-        if (entry.name.includes("\ufffd")) return "careful";
-        names.push(entry.name);
+        const { name } = entry;
+        if (name.includes("\ufffd")) return "careful";
+        names.push(name);
         types.push(listedType(entry));
       }
     } catch {
