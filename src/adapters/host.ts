@@ -1,14 +1,28 @@
 /**
- * What all runtimes can tell of the process. Deno is asked through its own namespace: the first look
+ * What every runtime can tell of the process. Deno is asked through its own namespace: the first look
  * at its `process` global loads Node's emulation, which takes 25 ms.
  */
 
-const { Deno: deno } = globalThis as { Deno?: { build: { os: string }; cwd(): string } };
+interface DenoHost {
+  build?: { os: string };
+  cwd(): string;
+  env: { get(name: string): string | undefined };
+  permissions: { querySync(query: object): { state: string } };
+}
+
+const { Deno: deno } = globalThis as { Deno?: DenoHost };
 
 export const WINDOWS: boolean = deno
-  ? deno.build.os === "windows"
+  ? deno.build?.os === "windows"
   : globalThis.process?.platform === "win32";
 
 export function workingDirectory(): string {
   return (deno ?? process).cwd();
+}
+
+/** An environment variable, unless Deno would have to ask for it. */
+export function variable(name: string): string | undefined {
+  if (deno === undefined) return globalThis.process?.env[name];
+  const { state } = deno.permissions.querySync({ name: "env", variable: name });
+  return state === "granted" ? deno.env.get(name) : undefined;
 }

@@ -1,5 +1,6 @@
 /** The two settings in git's configuration that decide what is ignored. */
 
+import { variable } from "../adapters/host.ts";
 import type { Work } from "../core/call.ts";
 import { PosixError, show } from "../core/errors.ts";
 import type { Visit } from "../core/filters.ts";
@@ -23,15 +24,6 @@ export interface UserFiles {
 export interface GitSettings {
   ignoreCase: boolean;
   excludesFile: string | undefined;
-}
-
-/** An environment variable, unless Deno would have to ask for it. */
-function variable(name: string): string | undefined {
-  const { Deno } = globalThis as {
-    Deno?: { permissions: { querySync(query: object): { state: string } } };
-  };
-  const state = Deno?.permissions.querySync({ name: "env", variable: name }).state ?? "granted";
-  return state === "granted" ? globalThis.process?.env[name] : undefined;
 }
 
 function home(): string | undefined {

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
+import process from "node:process";
 import { walk, walkSync } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { BROKEN, READY } from "../../src/adapters/workers/protocol.ts";
@@ -199,11 +200,11 @@ test(
   () =>
     withTree(many(1000, () => ({ f: "" })), async (cwd) => {
       const counts = { walk: 2001, walkSync: 2001, DirWalker: 2001, globFiles: 1000 };
+      const env = { ...process.env, GIT_CONFIG_GLOBAL: `${cwd}/none`, XDG_CONFIG_HOME: cwd };
       for (const rights of RIGHTS) {
         for (const [way, count] of Object.entries(counts)) {
-          const { stdout, stderr } = await run([...program("unemulated", rights), way, "."], {
-            cwd,
-          });
+          const argv = [...program("unemulated", rights), way, "."];
+          const { stdout, stderr } = await run(argv, { cwd, env });
           assert.equal(stderr, "");
           const { workers, ...seen } = JSON.parse(stdout);
           assert.deepEqual(seen, { count, touched: [] }, `${way} ${rights}`);

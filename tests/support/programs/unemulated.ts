@@ -30,10 +30,11 @@ globalThis.Worker = class extends Worker {
 const [way, root] = Deno.args;
 const { DirWalker, walk, walkSync } = await import("../../../mod.ts");
 const { globFiles } = await import("../../../src/glob/mod.ts");
+const gitignore = { global: Deno.permissions.querySync({ name: "env" }).state === "granted" };
 const WAYS = {
   walk: async () => (await walk(root).toArray()).length,
   walkSync: () => walkSync(root).toArray().length,
   DirWalker: () => new DirWalker(root).done.then(({ files, dirs }) => files + dirs),
-  globFiles: async () => (await globFiles("**", { cwd: root, gitignore: true })).length,
+  globFiles: async () => (await globFiles("**", { cwd: root, gitignore })).length,
 };
 console.log(JSON.stringify({ count: await WAYS[way](), touched: [...touched], workers }));
