@@ -26,7 +26,9 @@ export function nextTurn(callback: () => void): void {
     : process.getBuiltinModule("node:worker_threads");
   const { port1, port2 } = new (source as unknown as Scheduling).MessageChannel!();
   const receive = (): void => {
+    // Deno holds on to each port until it is closed itself.
     port1.close();
+    port2.close();
     callback();
   };
   if (port1.on) port1.on("message", receive);

@@ -214,3 +214,17 @@ test(
     }),
   only("deno"),
 );
+
+test(
+  "however a walk ends, Deno's leak checks find no port, timer or call left of it",
+  () =>
+    withTree(many(300, () => ({ f: "" })), async (cwd) => {
+      const env = { ...process.env, NO_COLOR: "1" };
+      for (const rights of RIGHTS) {
+        const [deno, , ...rest] = program("sanitized", rights);
+        const { stdout, stderr } = await run([deno, "test", "--no-check", ...rest], { cwd, env });
+        assert.match(stdout, /^ok \| 10 passed \| 0 failed/m, stdout + stderr);
+      }
+    }),
+  only("deno"),
+);
