@@ -1,9 +1,10 @@
 import type { Settings } from "../../core/plan.ts";
 import type { FsAdapter } from "../../fs_adapter.ts";
+import { WINDOWS } from "../host.ts";
 import { Binding } from "../libc/binding.ts";
 import { linuxSystem } from "../libc/libc.ts";
 import { withReader } from "../readers/choose.ts";
-import { pinnedAt } from "../readers/pin.ts";
+import { pin } from "../readers/pin.ts";
 import { type Access, RunReader, type Runtime } from "../readers/run_reader.ts";
 import { type Take, withHeadroom } from "../workers/headroom.ts";
 import { Pool } from "../workers/pool.ts";
@@ -17,7 +18,6 @@ import { denoThreads } from "./threads.ts";
 
 /** The adapter for Deno. It uses libc only where that gives it no right that the program lacks. */
 export function makeDenoAdapter(deno: DenoApi): FsAdapter {
-  const windows = deno.build.os === "windows";
   const libc = new Binding(denoFfi, linuxSystem(deno.build.arch === "aarch64"), true);
   const unrestricted = (name: string): boolean => {
     const { state, partial } = deno.permissions.querySync({ name });
@@ -28,7 +28,7 @@ export function makeDenoAdapter(deno: DenoApi): FsAdapter {
   const program = (port: string): string =>
     programText(
       port,
-      portableText(callText(denoBlockingCalls), windows),
+      portableText(callText(denoBlockingCalls), WINDOWS),
       callText(confined, libc.scoutText, hasAllRights, isOrdinary),
     );
   let lastRoot: string | undefined;
@@ -37,7 +37,7 @@ export function makeDenoAdapter(deno: DenoApi): FsAdapter {
     return path && calls.canRead!(path) ? deno.open(path) : Promise.reject(new Error("No access"));
   };
   const threads = denoThreads(program, unrestricted);
-  const spawn = windows ? threads : withHeadroom(threads, take, MAX_OPENINGS);
+  const spawn = WINDOWS ? threads : withHeadroom(threads, take, MAX_OPENINGS);
   const pool = new Pool(spawn, { first: 512, further: 12_000 });
   const calls: FsAdapter = denoCalls(
     deno,
@@ -55,7 +55,7 @@ export function makeDenoAdapter(deno: DenoApi): FsAdapter {
   const listSync = denoListerSync(deno);
   const runtime: Runtime = {
     pool,
-    pin: () => pinnedAt(deno.cwd(), windows),
+    pin,
     rights,
     scout: () => confined(libc.scout, hasAllRights, isOrdinary),
     // The plain call can stream through libc, and knows where `..` leads.

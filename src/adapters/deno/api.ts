@@ -21,7 +21,6 @@ export interface DenoApi {
   permissions: {
     querySync(descriptor: { name: string; path?: string }): { state: string; partial: boolean };
   };
-  cwd(): string;
   open(path: string): Promise<{ close(): void }>;
   readDir(path: string): AsyncIterable<DenoDirEntry>;
   readDirSync(path: string): Iterable<DenoDirEntry>;

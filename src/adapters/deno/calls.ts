@@ -5,6 +5,7 @@ import { codeOf, PosixError } from "../../core/errors.ts";
 import { hasStrayBytes } from "../../text/names.ts";
 import type { DirEntry, FsAdapter, Listing, ListingSync, Stat } from "../../fs_adapter.ts";
 import { pathToBytes } from "../../path_to_bytes.ts";
+import { WINDOWS } from "../host.ts";
 import { type Binding, streamIn } from "../libc/binding.ts";
 import { sample, streamOfEach } from "../streams.ts";
 import type { Pool } from "../workers/pool.ts";
@@ -51,10 +52,9 @@ export function denoCalls(
   pool: Pool,
   libcFor: (path: string) => Binding | undefined,
 ): FsAdapter {
-  const windows = deno.build.os === "windows";
   // Deno would pass U+FFFD for a stray byte, and so reach some other entry.
   const reachable = (path: string): string => {
-    if (!windows && hasStrayBytes(path)) throw unreachable();
+    if (!WINDOWS && hasStrayBytes(path)) throw unreachable();
     return path;
   };
   const canRead = (path: string): boolean =>
@@ -86,7 +86,7 @@ export function denoCalls(
     return step.value;
   };
   // Windows itself takes `..` as text.
-  const inexact = (path: string): boolean => !windows && hasDotDot(path);
+  const inexact = (path: string): boolean => !WINDOWS && hasDotDot(path);
   const attempt = async <T>(path: string, call: (path: string) => Promise<T>): Promise<T> => {
     try {
       return await call(inexact(reachable(path)) ? await exact(path) : path);
@@ -125,7 +125,7 @@ export function denoCalls(
   };
 
   return {
-    separator: windows ? "\\" : "/",
+    separator: WINDOWS ? "\\" : "/",
     readDir: (path, options) => attempt(path, (path) => inTurn(() => list(path, options?.stream))),
     stat: (path, options) =>
       attempt(path, options?.follow ? deno.stat : deno.lstat).then(fromFileInfo),
