@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readdirSync } from "node:fs";
+import { readdirSync, truncateSync } from "node:fs";
 import process from "node:process";
 import { walk, walkSync } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
@@ -91,6 +91,31 @@ test("a stat is the same whether a scout or the plain call took it", () =>
     assert.deepEqual(rows(walkSync(root, options).toArray()), plain);
     assert.deepEqual(rows(await walk(root, options).toArray()), plain);
   }));
+
+test(
+  "stats keep one shape in V8, whoever took them, after a file too large for a small integer",
+  () =>
+    withTree({ ...TREE, z: { large: "" } }, async (root) => {
+      truncateSync(`${root}/z/large`, 2 ** 32);
+      const body = async ({ walk, walkSync }, root) => {
+        const sameShape = new Function("a", "b", "return %HaveSameMap(a, b)");
+        const [{ stat: early }] = await walk(root, { stats: true, maxDepth: 0 }).toArray();
+        const entries = [
+          ...await walk(root, { stats: true }).toArray(),
+          ...walkSync(root, { stats: true }),
+        ];
+        return {
+          large: entries.filter(({ stat }) => stat.size === 2 ** 32).length,
+          reshaped: entries.filter(({ stat }) => !sameShape(stat, early)).length,
+        };
+      };
+      const flags = [`${RUNTIME === "deno" ? "--v8-flags=" : ""}--allow-natives-syntax`];
+      for (const deno of RIGHTS) {
+        assert.deepEqual(await inChild(body, [root], { deno, flags }), { large: 2, reshaped: 0 });
+      }
+    }),
+  only("node", "deno"),
+);
 
 test("an adapter of ours that is patched or inherited from has its own methods called", () =>
   withTree({ a: { b: "" } }, async (root) => {

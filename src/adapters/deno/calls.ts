@@ -9,7 +9,7 @@ import { WINDOWS } from "../host.ts";
 import { type Binding, streamIn } from "../libc/binding.ts";
 import { sample, streamOfEach } from "../streams.ts";
 import type { Pool } from "../workers/pool.ts";
-import { unboxed } from "../unboxed.ts";
+import { blankStat, unboxed } from "../stat_shape.ts";
 import type { DenoApi, DenoDirEntry, FileInfo } from "./api.ts";
 import { hasAllRights } from "./blocking.ts";
 import { hasDotDot, withoutLinks } from "./dot_dot.ts";
@@ -27,23 +27,22 @@ function fromFileInfo(info: FileInfo): Stat {
   else if (info.isSocket) type = "socket";
   else if (info.isBlockDevice) type = "block";
   else if (info.isCharDevice) type = "char";
-  return {
-    type,
-    size: unboxed(info.size),
-    mtimeMs: info.mtime?.getTime(),
-    atimeMs: info.atime?.getTime(),
-    ctimeMs: info.ctime?.getTime(),
-    birthtimeMs: info.birthtime?.getTime(),
-    mode: unboxed(info.mode ?? undefined),
-    uid: unboxed(info.uid ?? undefined),
-    gid: unboxed(info.gid ?? undefined),
-    nlink: unboxed(info.nlink ?? undefined),
-    dev: unboxed(info.dev),
-    ino: unboxed(info.ino ?? undefined),
-    rdev: unboxed(info.rdev ?? undefined),
-    blksize: unboxed(info.blksize ?? undefined),
-    blocks: unboxed(info.blocks ?? undefined),
-  };
+  const stat = blankStat(type);
+  stat.size = unboxed(info.size);
+  stat.mtimeMs = info.mtime?.getTime();
+  stat.atimeMs = info.atime?.getTime();
+  stat.ctimeMs = info.ctime?.getTime();
+  stat.birthtimeMs = info.birthtime?.getTime();
+  stat.mode = unboxed(info.mode ?? undefined);
+  stat.uid = unboxed(info.uid ?? undefined);
+  stat.gid = unboxed(info.gid ?? undefined);
+  stat.nlink = unboxed(info.nlink ?? undefined);
+  stat.dev = unboxed(info.dev);
+  stat.ino = unboxed(info.ino ?? undefined);
+  stat.rdev = unboxed(info.rdev ?? undefined);
+  stat.blksize = unboxed(info.blksize ?? undefined);
+  stat.blocks = unboxed(info.blocks ?? undefined);
+  return stat;
 }
 
 /** `libcFor` gives libc where it may list a path. */

@@ -5,7 +5,7 @@ import { bytesToPath, hasStrayBytes, latin1ToPath } from "../../text/names.ts";
 import type { DirEntry, EntryType, Stat } from "../../fs_adapter.ts";
 import { pathToBytes } from "../../path_to_bytes.ts";
 import { WINDOWS } from "../host.ts";
-import { unboxed } from "../unboxed.ts";
+import { blankStat, unboxed } from "../stat_shape.ts";
 
 /** The options of a `readdir` that gives types. */
 export const TYPED = { withFileTypes: true } as const;
@@ -39,23 +39,22 @@ export function listedType(dirent: Typed): EntryType {
 }
 
 export function fromStats(stats: Stats): Stat {
-  return {
-    type: typeOf(stats),
-    size: unboxed(stats.size),
-    mtimeMs: stats.mtimeMs,
-    atimeMs: stats.atimeMs,
-    ctimeMs: stats.ctimeMs,
-    birthtimeMs: stats.birthtimeMs,
-    mode: unboxed(stats.mode),
-    uid: unboxed(stats.uid),
-    gid: unboxed(stats.gid),
-    nlink: unboxed(stats.nlink),
-    dev: unboxed(stats.dev),
-    ino: unboxed(stats.ino),
-    rdev: unboxed(stats.rdev),
-    blksize: unboxed(stats.blksize),
-    blocks: unboxed(stats.blocks),
-  };
+  const stat = blankStat(typeOf(stats));
+  stat.size = unboxed(stats.size);
+  stat.mtimeMs = stats.mtimeMs;
+  stat.atimeMs = stats.atimeMs;
+  stat.ctimeMs = stats.ctimeMs;
+  stat.birthtimeMs = stats.birthtimeMs;
+  stat.mode = unboxed(stats.mode);
+  stat.uid = unboxed(stats.uid);
+  stat.gid = unboxed(stats.gid);
+  stat.nlink = unboxed(stats.nlink);
+  stat.dev = unboxed(stats.dev);
+  stat.ino = unboxed(stats.ino);
+  stat.rdev = unboxed(stats.rdev);
+  stat.blksize = unboxed(stats.blksize);
+  stat.blocks = unboxed(stats.blocks);
+  return stat;
 }
 
 /** What `readdir` may give: a file system that ignores `withFileTypes` gives bare names. */

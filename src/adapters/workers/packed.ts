@@ -3,7 +3,7 @@
 import { Batch } from "../../core/batch.ts";
 import type { Answer } from "../../core/reader.ts";
 import type { DirEntry, EntryType, Stat } from "../../fs_adapter.ts";
-import { unboxed } from "../unboxed.ts";
+import { blankStat, unboxed } from "../stat_shape.ts";
 import { ROW } from "./protocol.ts";
 
 const SLASH = 47, FAILED = 33, HUGE = 43, FIRST_LETTER = 65, TOO_LARGE = 89, FOLLOWS = 90;
@@ -71,23 +71,22 @@ export function unpackEntries(text: string): DirEntry[] {
 export function unpackStat(rows: Float64Array, index: number): Stat | undefined {
   const at = index * ROW;
   if (Number.isNaN(rows[at])) return undefined;
-  return {
-    type: TYPES[rows[at]],
-    size: unboxed(rows[at + 1]),
-    mtimeMs: present(rows[at + 2]),
-    atimeMs: present(rows[at + 3]),
-    ctimeMs: present(rows[at + 4]),
-    birthtimeMs: present(rows[at + 5]),
-    mode: unboxed(present(rows[at + 6])),
-    uid: unboxed(present(rows[at + 7])),
-    gid: unboxed(present(rows[at + 8])),
-    nlink: unboxed(present(rows[at + 9])),
-    dev: unboxed(present(rows[at + 10])),
-    ino: unboxed(present(rows[at + 11])),
-    rdev: unboxed(present(rows[at + 12])),
-    blksize: unboxed(present(rows[at + 13])),
-    blocks: unboxed(present(rows[at + 14])),
-  };
+  const stat = blankStat(TYPES[rows[at]]);
+  stat.size = unboxed(rows[at + 1]);
+  stat.mtimeMs = present(rows[at + 2]);
+  stat.atimeMs = present(rows[at + 3]);
+  stat.ctimeMs = present(rows[at + 4]);
+  stat.birthtimeMs = present(rows[at + 5]);
+  stat.mode = unboxed(present(rows[at + 6]));
+  stat.uid = unboxed(present(rows[at + 7]));
+  stat.gid = unboxed(present(rows[at + 8]));
+  stat.nlink = unboxed(present(rows[at + 9]));
+  stat.dev = unboxed(present(rows[at + 10]));
+  stat.ino = unboxed(present(rows[at + 11]));
+  stat.rdev = unboxed(present(rows[at + 12]));
+  stat.blksize = unboxed(present(rows[at + 13]));
+  stat.blocks = unboxed(present(rows[at + 14]));
+  return stat;
 }
 
 function present(value: number): number | undefined {
