@@ -3,7 +3,7 @@
 import { Batch } from "../../core/batch.ts";
 import type { Answer } from "../../core/reader.ts";
 import type { DirEntry, EntryType, Stat } from "../../fs_adapter.ts";
-import { blankStat, unboxed } from "../stat_shape.ts";
+import { blankStat } from "../stat_shape.ts";
 import { ROW } from "./protocol.ts";
 
 const SLASH = 47, FAILED = 33, HUGE = 43, FIRST_LETTER = 65, TOO_LARGE = 89, FOLLOWS = 90;
@@ -72,23 +72,28 @@ export function unpackStat(rows: Float64Array, index: number): Stat | undefined 
   const at = index * ROW;
   if (Number.isNaN(rows[at])) return undefined;
   const stat = blankStat(TYPES[rows[at]]);
-  stat.size = unboxed(rows[at + 1]);
+  stat.size = count(rows[at + 1])!;
   stat.mtimeMs = present(rows[at + 2]);
   stat.atimeMs = present(rows[at + 3]);
   stat.ctimeMs = present(rows[at + 4]);
   stat.birthtimeMs = present(rows[at + 5]);
-  stat.mode = unboxed(present(rows[at + 6]));
-  stat.uid = unboxed(present(rows[at + 7]));
-  stat.gid = unboxed(present(rows[at + 8]));
-  stat.nlink = unboxed(present(rows[at + 9]));
-  stat.dev = unboxed(present(rows[at + 10]));
-  stat.ino = unboxed(present(rows[at + 11]));
-  stat.rdev = unboxed(present(rows[at + 12]));
-  stat.blksize = unboxed(present(rows[at + 13]));
-  stat.blocks = unboxed(present(rows[at + 14]));
+  stat.mode = count(rows[at + 6]);
+  stat.uid = count(rows[at + 7]);
+  stat.gid = count(rows[at + 8]);
+  stat.nlink = count(rows[at + 9]);
+  stat.dev = count(rows[at + 10]);
+  stat.ino = count(rows[at + 11]);
+  stat.rdev = count(rows[at + 12]);
+  stat.blksize = count(rows[at + 13]);
+  stat.blocks = count(rows[at + 14]);
   return stat;
 }
 
 function present(value: number): number | undefined {
   return Number.isNaN(value) ? undefined : value;
+}
+
+/** As `unboxed(present(value))`, which takes Bun three times as long for a whole stat. */
+function count(value: number): number | undefined {
+  return (value | 0) === value ? value | 0 : present(value);
 }
