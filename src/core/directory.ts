@@ -17,7 +17,10 @@ export class Directory {
   /** What comes before the name in each child's `path` and `relativePath`. */
   readonly prefix: string;
   readonly relativePrefix: string;
-  readonly stat: Pick<Stat, "size" | "dev" | "ino"> | undefined;
+  // From its stat, if it had one. An object of their own would change shape at a large number.
+  readonly size: number | undefined;
+  readonly dev: Stat["dev"];
+  readonly ino: Stat["ino"];
   /** It may be a link or lie below one; or it is a link that is entered only as a rule insists. */
   readonly link: "maybe" | "insisted" | undefined;
 
@@ -36,7 +39,9 @@ export class Directory {
     this.depth = depth;
     this.prefix = depth > 0 ? path + paths.separator : paths.rootPrefix;
     this.relativePrefix = depth > 0 ? relativePath + "/" : "";
-    this.stat = stat && { size: stat.size, dev: stat.dev, ino: stat.ino };
+    this.size = stat?.size;
+    this.dev = stat?.dev;
+    this.ino = stat?.ino;
     this.link = link;
   }
 

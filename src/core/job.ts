@@ -81,11 +81,11 @@ export class Job implements Target, Link {
   charge = 0;
 
   constructor(dir: Directory, found?: Found) {
-    const { stat } = this.dir = dir;
+    const { size = 0 } = this.dir = dir;
     this.listing = found instanceof Batch ? found : undefined;
     // A small size proves nothing on some file systems, so it is never believed of the root.
-    if (found === "huge" || (stat?.size ?? 0) >= HUGE_DIRECTORY_BYTES) this.huge = true;
-    else if (stat !== undefined && stat.size > 0 && dir.depth > 0) this.huge = false;
+    if (found === "huge" || size >= HUGE_DIRECTORY_BYTES) this.huge = true;
+    else if (size > 0 && dir.depth > 0) this.huge = false;
   }
 }
 
@@ -105,7 +105,7 @@ export function subdirectory(parent: Directory, chunk: Chunk, at: number, plan: 
 export function judge(dir: Directory, filters: Filters, plan: Plan): Verdict {
   try {
     if (!filters.none && filters.excludes(dir.name, "dir", dir.entry)) return "exclude";
-    const mounted = plan.sameFileSystem && dir.depth > 0 && dir.stat!.dev !== dir.parent!.stat!.dev;
+    const mounted = plan.sameFileSystem && dir.depth > 0 && dir.dev !== dir.parent!.dev;
     if (dir.depth >= plan.maxDepth || mounted) return "report";
     const inner = dir.depth === 0
       ? plan.filters

@@ -25,7 +25,7 @@ export function* loopAt(
 }
 
 function* identityOf(dir: Directory, plan: Plan): Work<string | Failure> {
-  const [stat] = dir.stat ? [dir.stat] : yield* statAll([dir.path], true);
+  const [stat] = dir.size === undefined ? yield* statAll([dir.path], true) : [dir];
   if (stat instanceof Failure) return stat;
   let identity: unknown = `\0${stat.dev}:${stat.ino}`;
   if (!stat.ino || !isExact(stat.ino) || !isExact(stat.dev ?? 0)) {

@@ -79,8 +79,8 @@ export function* vanished(
   let root = parent;
   while (root.depth > 0) root = root.parent!;
   const [now] = yield* statAll([root.path], true);
-  return !(now instanceof Failure) && now.type === "dir" && now.ino === root.stat!.ino &&
-    now.dev === root.stat!.dev;
+  return !(now instanceof Failure) && now.type === "dir" && now.ino === root.ino &&
+    now.dev === root.dev;
 }
 
 /** Stats children of `parent` together, and gives one item for each. */

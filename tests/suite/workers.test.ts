@@ -117,6 +117,32 @@ test(
   only("node", "deno"),
 );
 
+test(
+  "V8 converts no directory's record after an inode number too large for a small integer",
+  async () => {
+    const body = async ({ walk }) => {
+      let ino = 1;
+      const fs = {
+        readDir: (path) => path.length < 40 ? [{ name: "d", type: "dir" }] : [],
+        stat() {
+          // In one literal, the adapter's own stats would be converted.
+          const stat = { type: "dir", size: 0, ino: undefined };
+          stat.ino = ino *= 4;
+          return stat;
+        },
+      };
+      return (await walk("r", { fs, stats: true, followSymlinks: true }).toArray()).length;
+    };
+    const flags = [`${RUNTIME === "deno" ? "--v8-flags=" : ""}--trace-migration`];
+    const tally =
+      `/migrating/ { n += /ino:/ } /^[0-9]+$/ { d = $0 } END { print "[" d "," n+0 "]" }`;
+    const wrap = (argv) => ["sh", "-c", `"$@" | awk '${tally}'`, "sh", ...argv];
+    const [directories, conversions] = await inChild(body, [], { flags, wrap });
+    assert.deepEqual({ directories, conversions }, { directories: 21, conversions: 0 });
+  },
+  only("node", "deno"),
+);
+
 test("an adapter of ours that is patched or inherited from has its own methods called", () =>
   withTree({ a: { b: "" } }, async (root) => {
     const own = defaultAdapter();
