@@ -4,7 +4,7 @@ import { createServer } from "node:net";
 import { DirWalker, walk, walkSync } from "../../mod.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { gitignore } from "../../src/filters/mod.ts";
-import { inChild } from "../support/child.ts";
+import { inChild, RIGHTS } from "../support/child.ts";
 import {
   CANNOT_DROP,
   IS_ROOT,
@@ -34,6 +34,33 @@ test(
       assert.deepEqual(await seen(false), [...head, "dir b/d", "EACCES b/d", "file b/f", "file c"]);
       assert.deepEqual(await seen(true), [...head, "EACCES b/d", "EACCES b/f", "file c"]);
     }),
+  CANNOT_DROP,
+);
+
+test(
+  "rules judge an entry whose stat fails by its listed type, whoever read it",
+  () => {
+    const kinds = { d: {}, f: "", l: link("f") };
+    return withTree({ ...wide(), y: kinds, z: { ...huge(), ...kinds } }, async (root) => {
+      sh("chmod 444 y z", root);
+      const body = async ({ everyWay }, root) => {
+        const errors = {};
+        for (const type of ["file", "dir"]) {
+          const exclude = (entry) =>
+            /^[yz]\//.test(entry.relativePath) && (entry.type === type || entry.name.length > 1);
+          errors[type] = (await everyWay(root, { stats: true, exclude }))
+            .filter((line) => line.startsWith("E"));
+        }
+        return errors;
+      };
+      for (const deno of RIGHTS) {
+        assert.deepEqual(await inChild(body, [root], { deno, wrap: unprivileged }), {
+          file: ["EACCES y/d", "EACCES y/l", "EACCES z/d", "EACCES z/l"],
+          dir: ["EACCES y/f", "EACCES y/l", "EACCES z/f", "EACCES z/l"],
+        });
+      }
+    });
+  },
   CANNOT_DROP,
 );
 

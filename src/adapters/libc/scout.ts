@@ -53,12 +53,16 @@ export function libcScout(
       let end = start;
       tally[0] = tally[1] = 0;
       do end = libc.fill(fd, end); while (tally[2] === 0 && end >= 0 && end - start <= hugeBytes);
-      const mark = end - start > hugeBytes
+      let mark = end - start > hugeBytes
         ? 43
         : end < 0 || (tally[1] > 127 && !this.isText(start, end))
         ? 33
         : 0;
-      if (mark === 0 && stats) this.statAll(fd, pathLength, start, end);
+      const firstRow = rows.length;
+      if (mark === 0 && stats && !this.statAll(fd, pathLength, start, end)) {
+        rows.length = firstRow;
+        mark = 33;
+      }
       libc.close(fd);
       if (mark === 0) {
         out[end] = 47;
@@ -88,13 +92,17 @@ export function libcScout(
       return !decoder.decode(out.subarray(start, end)).includes("\ufffd");
     },
 
-    statAll(fd: number, pathLength: number, start: number, end: number): void {
+    /** Adds a row for each entry, whose letter is then its stat's. Says whether none failed. */
+    statAll(fd: number, pathLength: number, start: number, end: number): boolean {
+      let whole = true;
       for (let at = start, to; at < end; at = to + 1) {
         for (to = at + 2; out[to] !== 47;) to++;
         // By its descriptor a name can be reached that is too long for a path, and so for the user.
         const reachable = pathLength + to - at < 4096;
         out[at] = 65 + this.addRow(reachable ? libc.stat(false, fd, at + 1, to) : undefined);
+        whole &&= out[at] !== 65;
       }
+      return whole;
     },
 
     /** Adds the row for a `struct statx`, and gives its `d_type`. */

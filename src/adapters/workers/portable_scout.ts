@@ -54,7 +54,10 @@ export function portableScout(
       }
       const prefix = !windows ? path + "/" : /[\\/:]$/.test(path) ? path : path + "\\";
       const first = rows.length;
-      if (stats) this.statAll(prefix, entries);
+      if (stats && !this.statAll(prefix, entries)) {
+        rows.length = first;
+        return false;
+      }
       const place = texts.push("") - 1;
       left = Date.now() > deadline ? 0 : left - entries.length - 4;
       for (let i = 0; levels > 0 && i < entries.length && left > 0; i++) {
@@ -67,15 +70,17 @@ export function portableScout(
       texts[place] = entries.join("/");
       return true;
     },
-    /** Adds a row for each entry, whose letter is then its stat's. */
-    statAll(prefix: string, entries: string[]): void {
+    /** Adds a row for each entry, whose letter is then its stat's. Says whether none failed. */
+    statAll(prefix: string, entries: string[]): boolean {
       for (let i = 0; i < entries.length; i++) {
         const name = entries[i].slice(1);
         const at = rows.length;
         this.stat(prefix + name, false);
         const letter = 65 + (rows.values[at] | 0);
+        if (letter === 65) return false;
         if (letter !== entries[i].charCodeAt(0)) entries[i] = String.fromCharCode(letter) + name;
       }
+      return true;
     },
   };
   return scout;

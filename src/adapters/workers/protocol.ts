@@ -22,7 +22,8 @@ export type Post = Request | SharedArrayBuffer;
 /**
  * A text and its stats. In a listing, each entry is its `d_type` as a letter from `A`, its name and
  * `/`, and a further `/` ends it. The letter `Z` is a directory whose own listing follows, depth
- * first, and `Y` one that is huge. In place of a listing that was asked for, `!` says that it failed and `+` that it is huge.
+ * first, and `Y` one that is huge. In place of a listing that was asked for, `+` says that it is
+ * huge, and `!` that it or one of its stats failed.
  */
 export type Reply = [text: string, rows: Float64Array | undefined];
 
