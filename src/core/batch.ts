@@ -5,9 +5,10 @@ export const OVERHEAD = 4;
 
 /**
  * What a reader knows of an entry besides its type. For a directory: its whole listing, or that it
- * is too large for that. For an `"unknown"` entry: why the adapter's answer cannot be used at all.
+ * is too large for that. For an `"unknown"` entry: the type that it was listed with before its stat
+ * failed, or why the adapter's answer cannot be used at all.
  */
-export type Found = Batch | "huge" | Error | undefined;
+export type Found = Batch | "huge" | EntryType | Error | undefined;
 
 /** Names from one directory. It goes from reader to scheduler to traversal, and has one holder. */
 export class Batch<Item = Found> {
@@ -54,6 +55,12 @@ export class Batch<Item = Found> {
     const part = <T>(values: readonly T[]): T[] => values.slice(start, end);
     return new Batch(part(names), part(types), shifted, items && part(items));
   }
+}
+
+/** The names and types of `parts`, one after another. */
+export function joined(parts: readonly Batch[]): Batch {
+  const names = parts[0].names.concat(...parts.slice(1).map(({ names }) => names));
+  return new Batch(names, parts[0].types.concat(...parts.slice(1).map(({ types }) => types)));
 }
 
 /** Where one name is. */

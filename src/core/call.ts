@@ -1,5 +1,7 @@
 /** The I/O, other than opening a directory, that the core asks for. */
 
+import type { Batch } from "./batch.ts";
+
 /** The adapter methods that have a synchronous twin. */
 export type Method = "readDir" | "stat" | "readFile" | "realPath";
 
@@ -25,11 +27,13 @@ export class Stream {
 }
 
 /**
- * `stats` gives a stat or a failure for each path. `pull` gives a batch, or nothing at the end.
- * `breathe` only lets the event loop turn.
+ * `stats` gives a stat or a failure for each path. `pack` gives `batch` with its stats, as a run
+ * would bring it, or else unchanged. `pull` gives a batch, or nothing at the end. `breathe` only
+ * lets the event loop turn.
  */
 export type Call =
   | { readonly op: "stats"; readonly paths: readonly string[]; readonly follow: boolean }
+  | { readonly op: "pack"; readonly prefix: string; readonly batch: Batch }
   | { readonly op: "readFile" | "realPath"; readonly path: string }
   | { readonly op: "pull" | "close"; readonly stream: Stream }
   | { readonly op: "breathe" };

@@ -1,6 +1,6 @@
 import type { Entry } from "../entry.ts";
 import type { WalkError } from "../walk_error.ts";
-import { Batch, type Found, reordered, type Slot } from "./batch.ts";
+import { Batch, type Found, joined, reordered, type Slot } from "./batch.ts";
 import { BREATHE, Failure, Stream, type Work } from "./call.ts";
 import type { Directory } from "./directory.ts";
 import { Fault, walkError } from "./errors.ts";
@@ -85,15 +85,33 @@ export class Contents implements Rest {
 
   *#next(): Task {
     if (this.size === 0) return [];
+    const { stats, reader } = this.#plan;
+    const bare = stats && this.#batches[0].stat === undefined;
+    const batch = bare && reader.packs && (this.size >= CHUNK_TO_STAT || this.stream !== undefined)
+      ? yield* this.#pack()
+      : this.#take(bare ? CHUNK_TO_STAT : CHUNK);
+    return [yield* settle(this.#dir, batch, this.filters, this.#plan)];
+  }
+
+  /** Has the reader stat a whole chunk. Packed stats are cheap to hold, and need few trips. */
+  *#pack(): Work<Batch> {
+    while (this.size < CHUNK && this.stream !== undefined) yield* this.pull();
+    const parts: Batch[] = [];
+    for (let room = CHUNK; this.size > 0 && room > 0; room -= parts.at(-1)!.size) {
+      parts.push(this.#take(room));
+    }
+    return (yield { op: "pack", prefix: this.#dir.prefix, batch: joined(parts) }) as Batch;
+  }
+
+  /** Takes up to `size` names from the first batch. */
+  #take(size: number): Batch {
     const batch = this.#batches[0];
     const start = this.#at;
-    const size = this.#plan.stats && batch.stat === undefined ? CHUNK_TO_STAT : CHUNK;
     const end = Math.min(batch.types.length, start + size);
     this.size -= end - start;
     this.#at = end < batch.types.length ? end : 0;
     if (this.#at === 0) this.#batches.shift();
-    const part = end - start === batch.types.length ? batch : batch.slice(start, end);
-    return [yield* settle(this.#dir, part, this.filters, this.#plan)];
+    return end - start === batch.types.length ? batch : batch.slice(start, end);
   }
 
   *#fail(cause: unknown): Work<void> {

@@ -28,6 +28,8 @@ export interface Reader {
   readonly room: number;
   /** Whether it would now stream an ordinary directory, and so keep it open. */
   readonly streams: boolean;
+  /** Whether it would now take a `pack` call. */
+  readonly packs: boolean;
   /**
    * Lists a run: directories that are next to each other in depth-first order. It answers for the
    * first, and goes on until it has about `quota` entries. A careful or huge one comes alone.

@@ -34,9 +34,11 @@ export function* settle(dir: Directory, batch: Batch, filters: Filters, plan: Pl
   const insists = (name: string): boolean => filters.sole?.insists?.(name) ?? false;
   const unsure: number[] = [];
   types.forEach((type, at) => {
-    const flaw = items[at];
-    if (flaw instanceof Error) {
-      items[at] = new Fault(walkError("read directory", dir, flaw), names[at]);
+    const found = items[at];
+    // Rules judge an entry whose stat fails by the type that it was listed with.
+    if (typeof found === "string" && found !== "huge") types[at] = found;
+    if (found instanceof Error) {
+      items[at] = new Fault(walkError("read directory", dir, found), names[at]);
     } else if (
       (plan.stats && stat === undefined) || type === "unknown" ||
       (type === "dir" && statsDirs(dir, batch, plan)) ||

@@ -310,7 +310,11 @@ export class Scheduler {
 
   #perform(job: Job, call: Call): void {
     if (this.#abandoned(job)) return this.#abandon(job);
-    const weight = call.op === "stats" ? call.paths.length : 1;
+    const weight = call.op === "stats"
+      ? call.paths.length
+      : call.op === "pack"
+      ? call.batch.size
+      : 1;
     this.#unsettled += weight;
     this.#reader.call(call, (outcome) => {
       this.#unsettled -= weight;

@@ -74,6 +74,19 @@ test("a walk is whole where a worker cannot start, fails to load, dies or sees a
     }
   }));
 
+test("links that a worker refuses to stat are followed by the plain call", () =>
+  withTree({ ...TREE, z: many(40, () => link("../n0/f")) }, async (root) => {
+    let refused = 0;
+    const onRequest = (text) =>
+      text.startsWith("stat") ? (refused++, text.replace(/\0\d+:\d+\0/, "\u00000:0\0")) : text;
+    const { fs, state } = scouted(threads(), { onRequest });
+    const options = { fs, stats: true, followSymlinks: true, type: "file", ...SORTED };
+    const entries = walk(root, options);
+    const seen = [(await entries.next()).value];
+    await until(() => state.ready > 0);
+    assert.deepEqual([seen.length + (await entries.toArray()).length, refused > 0], [340, true]);
+  }));
+
 test("a stat is the same whether a scout or the plain call took it", () =>
   withTree({ ...wide(), z: { old: "1", pipe: FIFO, link: link("old") } }, async (root) => {
     sh(

@@ -17,6 +17,7 @@ export function libcScout(
 ): Scout | undefined {
   if (libc === undefined) return undefined;
   const { path, out, tally } = libc;
+  const encoder = new TextEncoder();
   const decoder = new TextDecoder();
   let length = 0;
   let left = 0;
@@ -31,6 +32,14 @@ export function libcScout(
     },
     stat(text: string, follow: boolean): void {
       this.addRow(libc.setPath(text) < 0 ? undefined : libc.stat(follow));
+    },
+    statIn(prefix: string, entries: string): void {
+      const end = encoder.encodeInto(entries, out).written;
+      const prefixLength = libc.setPath(prefix);
+      // If it does not open, each call fails.
+      const fd = libc.open(prefixLength);
+      this.statAll(fd, prefixLength - 1, 0, end);
+      if (fd >= 0) libc.close(fd);
     },
     list(paths: readonly string[], levels: readonly number[], quota: number, stats: boolean) {
       length = 0;
@@ -96,7 +105,7 @@ export function libcScout(
     statAll(fd: number, pathLength: number, start: number, end: number): boolean {
       let whole = true;
       for (let at = start, to; at < end; at = to + 1) {
-        for (to = at + 2; out[to] !== 47;) to++;
+        for (to = at + 1; out[to] !== 47;) to++;
         // By its descriptor a name can be reached that is too long for a path, and so for the user.
         const reachable = pathLength + to - at < 4096;
         out[at] = 65 + this.addRow(reachable ? libc.stat(false, fd, at + 1, to) : undefined);

@@ -40,6 +40,10 @@ export class PlainReader implements Reader {
     return this.settings.stream;
   }
 
+  get packs(): boolean {
+    return false;
+  }
+
   begin(): void {
     this.#release = this.settings.fs.retain?.();
   }

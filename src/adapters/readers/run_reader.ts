@@ -2,10 +2,11 @@ import type { Batch } from "../../core/batch.ts";
 import { type Call, Failure } from "../../core/call.ts";
 import type { Settings } from "../../core/plan.ts";
 import type { Answer, Target } from "../../core/reader.ts";
+import { nextTurn } from "../../drivers/event_loop.ts";
 import type { Stat } from "../../fs_adapter.ts";
-import { unpackRun, unpackStat } from "../workers/packed.ts";
+import { packNames, unpackRun, unpackStat, withRows } from "../workers/packed.ts";
 import type { Pool } from "../workers/pool.ts";
-import { crossing, type Reply, type Scout } from "../workers/protocol.ts";
+import { crossing, type Reply, ROW, type Scout } from "../workers/protocol.ts";
 import { listDown, type Lister, type ListerSync } from "./lister.ts";
 import { PlainReader } from "./plain_reader.ts";
 
@@ -74,6 +75,11 @@ export class RunReader extends PlainReader {
     return this.settings.stream && this.#scout === undefined && this.room === Infinity;
   }
 
+  override get packs(): boolean {
+    const scouts = this.settings.sync ? this.#scout !== undefined : this.#runtime.pool.ready > 0;
+    return scouts && this.#access !== undefined;
+  }
+
   override list(
     run: readonly Target[],
     quota: number,
@@ -107,6 +113,7 @@ export class RunReader extends PlainReader {
   }
 
   override call(call: Call, done: (outcome: unknown) => void): void {
+    if (call.op === "pack") return this.#pack(call.prefix, call.batch, done);
     if (call.op !== "pull" || !this.#remote) return super.call(call, done);
     super.call(call, (outcome) => (this.#note(outcome), done(outcome)));
   }
@@ -126,18 +133,47 @@ export class RunReader extends PlainReader {
     if (remote && this.settings.stats) pool.demand(paths.length, this.settings.readAhead);
     if (!remote || pool.ready === 0 || !this.#mayScout()) return super.stats(paths, follow, done);
 
-    // The consumer is likely to be waiting for these, so every worker gets a part.
-    const part = Math.max(FEW_STATS * 8, Math.ceil(paths.length / pool.ready));
-    const stats = new Array<Stat | Failure | undefined>(paths.length).fill(undefined);
-    let out = Math.ceil(paths.length / part);
-    for (let first = 0; first < paths.length; first += part) {
-      const located = paths.slice(first, first + part).map((path) => crossing(this.locate(path)));
-      this.#request("stat", follow, 0, `\0${located.join("\0")}`, (reply) => {
-        if (reply) located.forEach((_, at) => stats[first + at] = unpackStat(reply[1]!, at));
-        if (--out > 0) return;
-        const missing = paths.filter((_, at) => stats[at] === undefined);
-        if (missing.length === 0) return done(stats as Stat[]);
-        super.stats(missing, follow, (rest) => done(stats.map((stat) => stat ?? rest.shift()!)));
+    const targets = (part: string[]): string =>
+      part.map((path) => crossing(this.locate(path))).join("\0");
+    this.#divide("stat", follow, paths, targets, (rows) => {
+      const stats = paths.map((_, at) => unpackStat(rows, at));
+      const missing = paths.filter((_, at) => stats[at] === undefined);
+      if (missing.length === 0) return done(stats as Stat[]);
+      super.stats(missing, follow, (rest) => done(stats.map((stat) => stat ?? rest.shift()!)));
+    });
+  }
+
+  #pack(given: string, batch: Batch, done: (batch: Batch) => void): void {
+    const { sync, readAhead } = this.settings;
+    const { names } = batch;
+    // On Windows, to locate a path that ends in a separator would drop that.
+    const prefix = crossing(this.locate(`${given}x`).slice(0, -1));
+    if (prefix === "" || !this.#mayScout()) return sync ? done(batch) : nextTurn(() => done(batch));
+    const finish = (rows: Float64Array): void => done(withRows(batch, rows));
+    if (sync) {
+      this.#scout!.statIn(prefix, packNames(names));
+      return finish(this.#scout!.rows.take());
+    }
+    this.#runtime.pool.demand(names.length, readAhead);
+    this.#divide("pack", false, names, (part) => `${prefix}\0${packNames(part)}`, finish);
+  }
+
+  /** Gets a row for each of `items`. The consumer is likely to be waiting, so every worker helps. */
+  #divide(
+    op: "stat" | "pack",
+    follow: boolean,
+    items: readonly string[],
+    targets: (part: string[]) => string,
+    done: (rows: Float64Array) => void,
+  ): void {
+    const rows = new Float64Array(items.length * ROW);
+    const size = Math.max(FEW_STATS * 8, Math.ceil(items.length / (this.#runtime.pool.ready || 1)));
+    let out = Math.ceil(items.length / size);
+    for (let first = 0; first < items.length; first += size) {
+      this.#request(op, follow, 0, `\0${targets(items.slice(first, first + size))}`, (reply) => {
+        if (reply) rows.set(reply[1]!, first * ROW);
+        else rows.fill(NaN, first * ROW, (first + size) * ROW);
+        if (--out === 0) done(rows);
       });
     }
   }
@@ -219,7 +255,7 @@ export class RunReader extends PlainReader {
 
   /** `targets` has a NUL before each field. */
   #request(
-    op: "list" | "stat",
+    op: "list" | "stat" | "pack",
     flag: boolean,
     quota: number,
     targets: string,

@@ -1,10 +1,10 @@
-/** Reads what scouts pack. protocol.ts has the formats. */
+/** Reads what scouts pack, and packs names for them. protocol.ts has the formats. */
 
-import { Batch } from "../../core/batch.ts";
+import { Batch, type Found } from "../../core/batch.ts";
 import type { Answer } from "../../core/reader.ts";
 import type { DirEntry, EntryType, Stat } from "../../fs_adapter.ts";
 import { blankStat } from "../stat_shape.ts";
-import { ROW } from "./protocol.ts";
+import { crossing, ROW } from "./protocol.ts";
 
 const SLASH = 47, FAILED = 33, HUGE = 43, FIRST_LETTER = 65, TOO_LARGE = 89, FOLLOWS = 90;
 
@@ -59,6 +59,22 @@ export function unpackRun(text: string, rows: Float64Array | undefined): Answer[
     else answers.push(mark === HUGE ? "huge" : "careful"), cursor.at++;
   }
   return answers;
+}
+
+/** `names` as the entries of a listing. One that would not reach a scout unchanged is left empty. */
+export function packNames(names: readonly string[]): string {
+  return crossing(`A${names.join("/A")}/`) || `A${names.map(crossing).join("/A")}/`;
+}
+
+/** `batch` with a row for each entry. One whose row says that it failed is left to the plain call. */
+export function withRows({ names, types: listed }: Batch, rows: Float64Array): Batch {
+  let items: Found[] | undefined;
+  const types = listed.map((type, at) => {
+    const kind = rows[at * ROW] | 0;
+    if (kind === 0) (items ??= new Array(listed.length))[at] = type;
+    return TYPES[kind];
+  });
+  return new Batch(names, types, statsFrom(rows, 0), items);
 }
 
 /** The entries in a part of one listing. */

@@ -34,6 +34,11 @@ export function portableScout(
         // The row says that it failed.
       }
     },
+    statIn(prefix: string, entries: string): void {
+      for (const entry of entries.slice(0, -1).split("/")) {
+        this.stat(entry.length > 1 ? prefix + entry.slice(1) : "", false);
+      }
+    },
     list(paths: readonly string[], levels: readonly number[], quota: number, stats: boolean) {
       left = quota;
       deadline = Date.now() + runMs;

@@ -48,10 +48,9 @@ function serve(
         const claim = access + identity + root;
         if (claim !== verified && scout.identify(root) !== identity) return refused;
         verified = claim;
-        if (op === "stat") {
-          for (const path of targets) scout.stat(path, flag === "1");
-          return ["", scout.rows.take()];
-        }
+        if (op === "stat") { for (const path of targets) scout.stat(path, flag === "1"); }
+        if (op === "pack") scout.statIn(targets[0], targets[1]);
+        if (op !== "list") return ["", scout.rows.take()];
         const paths: string[] = [], levels: number[] = [];
         for (let i = 0; i < targets.length; i += 2) {
           levels.push(+targets[i]), paths.push(targets[i + 1]);

@@ -12,6 +12,7 @@
  * - `list`, access, root, identity, stats, quota, then levels and a path for each directory. With
  *   -1 levels, a portable scout first looks at the directory's size.
  * - `stat`, access, root, identity, follow, 0, then the paths
+ * - `pack`, access, root, identity, 0, 0, a directory's path up to a child's name, then its entries
  * - `open` or `read`, access, then a path or a descriptor
  */
 export type Request = string;
@@ -60,6 +61,8 @@ export interface Scout {
   list(paths: readonly string[], levels: readonly number[], quota: number, stats: boolean): string;
   /** Adds a row. */
   stat(path: string, follow: boolean): void;
+  /** Adds a row for each of `entries`, which are written as in a listing. An empty name fails. */
+  statIn(prefix: string, entries: string): void;
   /** For streaming a directory. */
   readonly libc?: {
     setPath(path: string): number;
