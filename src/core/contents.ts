@@ -46,16 +46,16 @@ export class Contents implements Rest {
       this.stream = answer;
       yield* this.pull();
     }
+    const { sort } = this.#plan;
+    while (sort && this.stream !== undefined) yield* this.pull();
     const faults: Fault[] = [];
+    const partial = this.stream !== undefined || (this.failure !== undefined && this.size > 0);
     const mayHold = (name: string): boolean =>
-      this.stream !== undefined || Array.isArray(answer) ||
-      this.#batches.some(({ names }) => names.includes(name));
+      partial || Array.isArray(answer) || this.#batches.some(({ names }) => names.includes(name));
     if (!passed?.loaded && (this.#dir.depth === 0 || this.filters.triggers.some(mayHold))) {
       this.filters = yield* this.filters.load(visit(this.#dir, this.#plan, mayHold, faults));
       faults.splice(0, passed?.after === undefined ? passed?.notices ?? 0 : Infinity);
     }
-    const { sort } = this.#plan;
-    while (sort && this.stream !== undefined) yield* this.pull();
     if (sort === true) yield* this.#sortNames(passed?.after);
     const chunks = yield* typeof sort === "function" ? this.#sortBy(sort, faults) : this.#next();
     return faults.length > 0 ? [chunkOf(faults), ...chunks] : chunks;

@@ -64,6 +64,23 @@ test(
   CANNOT_DROP,
 );
 
+test("a sorted walk asks for an ignore file only where a streamed listing may hold one", async () => {
+  const asked = [];
+  const inner = memoryAdapter({ whole: { a: "" }, broken: { a: "" } });
+  const fs = {
+    ...inner,
+    async *readDir(path) {
+      yield await inner.readDir(path);
+      if (path === "broken") throw fault("EIO");
+    },
+    stat: (path, options) => (asked.push(path), inner.stat(path, options)),
+    readFile: (path) => (asked.push(path), inner.readFile(path)),
+  };
+  await walk(".", { fs, sort: true, readAhead: false, exclude: gitignore(), onError() {} })
+    .toArray();
+  assert.deepEqual(asked.filter((path) => /^\w+\/\.gitignore/.test(path)), ["broken/.gitignore"]);
+});
+
 test(
   "Deno needs read permission for the root alone, and a denied part is EACCES",
   () =>
