@@ -5,9 +5,10 @@ import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { makeBunAdapter } from "../../src/adapters/bun/adapter.ts";
 import { bunFfi } from "../../src/adapters/bun/ffi.ts";
+import { streamIn } from "../../src/adapters/libc/binding.ts";
 import { linuxSystem, loadLibc } from "../../src/adapters/libc/libc.ts";
 import { BATCH } from "../../src/adapters/streams.ts";
-import { only, program, run, RUNTIME, sleep, test } from "../support/runtime.ts";
+import { only, program, run, RUNTIME, sleep, test, until } from "../support/runtime.ts";
 import { FIFO, huge, many, nested, sh, wide, withTree } from "../support/trees.ts";
 import { everyWay, fault, pathsOf } from "../support/walks.ts";
 
@@ -194,3 +195,22 @@ test("a walk's stream comes in small batches, whoever reads it", () =>
     assert.deepEqual(batches.flat().map(({ name }) => name).sort(), readdirSync(root).sort());
     assert.equal(Math.max(...batches.map(({ length }) => length)), BATCH);
   }));
+
+test("a libc stream reads one buffer ahead, and is never closed under that read", async () => {
+  const reads = [];
+  let closed = 0;
+  const pool = { retain: () => () => {}, submit: (_, reply) => reads.push(reply) };
+  const stream = streamIn(pool, { fd: 3, close: () => closed++ }, (entries) => entries, undefined);
+  const first = stream.next();
+  reads[0](["In/".repeat(BATCH * 3), undefined]);
+  assert.equal((await first).value.length, BATCH);
+  assert.equal(reads.length, 1, "only a pull starts a read");
+  await stream.next();
+  await stream.next();
+  assert.equal(reads.length, 2);
+  await stream.return();
+  assert.equal(closed, 0);
+  reads[1](["Ilate/", undefined]);
+  await until(() => closed === 1);
+  assert.deepEqual([await stream.next(), reads.length], [{ value: undefined, done: true }, 2]);
+});

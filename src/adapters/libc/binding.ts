@@ -1,4 +1,5 @@
 import { PosixError } from "../../core/errors.ts";
+import { briefly } from "../../drivers/event_loop.ts";
 import { latin1ToPath } from "../../text/names.ts";
 import type { DirEntry, ListingSync } from "../../fs_adapter.ts";
 import { builtin } from "../builtin.ts";
@@ -55,7 +56,7 @@ export class Binding {
     if (fd < 0 && (fd = open()) < 0) return undefined;
     const read = (): DirEntry[] | undefined => {
       const text = decoded(libc.read(fd));
-      return text === undefined ? undefined : convert(unpackEntries(text));
+      return text === undefined ? undefined : convert(unpackEntries({ text, at: 0 }, Infinity));
     };
     const listing = streamOfSync(read, () => libc.close(fd));
     return stream ? listing : sampleSync(listing);
@@ -88,29 +89,32 @@ export function streamIn(
 ): ReturnType<typeof streamOf> {
   const release = pool.retain();
   let state: "new" | "begun" | "listed whole" = "new";
-  let rest = "";
+  const rest = { text: "", at: 0 };
+  /** The next read, which a worker makes while this thread goes through the last. */
+  let ahead: ReturnType<typeof ask> | undefined;
   // Where a thousand entries wait for their stats, V8 may take all such for long-lived, and then
   // grows its heap by 45 MB. So they are built a batch at a time.
-  const take = (text: string): DirEntry[] => {
-    let end = 0;
-    for (let n = 0; n < BATCH && end < text.length; n++) end = text.indexOf("/", end) + 1;
-    rest = text.slice(end);
-    return convert(unpackEntries(text.slice(0, end)));
-  };
+  const take = (): DirEntry[] => convert(unpackEntries(rest, BATCH));
+  const finish = (): Promise<unknown> =>
+    Promise.all([release(), state === "listed whole" || close()]);
   return streamOf(async () => {
     if (state === "listed whole") return undefined;
-    if (rest) return take(rest);
-    const reply = await ask(pool, "read", fd);
+    ahead ??= ask(pool, "read", fd);
+    if (rest.at < rest.text.length) return take();
+    const reply = await ahead;
+    ahead = undefined;
     if (reply !== undefined) {
       state = "begun";
       const text = decoded(reply);
-      return text === undefined ? undefined : take(text);
+      if (text === undefined) return undefined;
+      Object.assign(rest, { text, at: 0 });
+      return take();
     }
     if (state === "begun") throw new PosixError("EIO", "the worker that was reading it stopped");
     state = "listed whole";
     await close(); // The want of a descriptor may be why there is no worker.
     return await whole();
-  }, () => Promise.all([release(), state === "listed whole" || close()]));
+  }, () => ahead === undefined ? finish() : briefly(ahead.then(finish)));
 }
 
 async function ask(pool: Pool, op: string, target: string | number): Promise<string | undefined> {

@@ -77,10 +77,17 @@ export function withRows({ names, types: listed }: Batch, rows: Float64Array): B
   return new Batch(names, types, statsFrom(rows, 0), items);
 }
 
-/** The entries in a part of one listing. */
-export function unpackEntries(text: string): DirEntry[] {
-  const [batch] = unpackRun(text + "/", undefined) as Batch[];
-  return batch.types.map((type, at) => ({ name: batch.names[at], type }));
+/** Takes up to `count` entries from a part of one listing. */
+export function unpackEntries(part: { text: string; at: number }, count: number): DirEntry[] {
+  const { text } = part;
+  const entries: DirEntry[] = [];
+  let { at } = part;
+  for (; at < text.length && entries.length < count; at++) {
+    const type = TYPES[text.charCodeAt(at++) - FIRST_LETTER];
+    entries.push({ name: text.slice(at, at = text.indexOf("/", at)), type });
+  }
+  part.at = at;
+  return entries;
 }
 
 /** The stat in row `index`, or `undefined` where the scout could not get one. */
