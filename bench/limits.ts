@@ -23,6 +23,7 @@ function expectCount(name: string, count: number, expected: number): void {
 export function hugeDirectory(runtimes: Runtime[]): Table[] {
   const [huge, small] = [fixture(1_000_000), fixture(1000)];
   const table = new Table("one directory of 1,000,000 files");
+  probe(runtimes[0], 1, "directory", huge, "lstatSync"); // Warms the cache.
   // Deno shows its own memory only to a program with every permission.
   for (
     const runtime of runtimes.filter(({ kind, label }) => kind !== "deno" || label.endsWith("-A"))
@@ -30,9 +31,15 @@ export function hugeDirectory(runtimes: Runtime[]): Table[] {
     const { label } = runtime;
     const whole = probe(runtime, 1, "directory", huge, "readdir");
     table.set("whole `readdir`: ms", label, whole.ms);
-    for (const way of ["openDir", "walk", "DirWalker", "native-readdir"]) {
-      const { firstMs, rssMb, count } = probe(runtime, 1, "directory", huge, way);
+    const loop = probe(runtime, 1, "directory", huge, "lstatSync");
+    expectCount("lstatSync", loop.count, 1_000_000);
+    table.set("`lstatSync` loop: ms", label, loop.ms);
+    for (const way of ["openDir", "walk", "stats: true", "DirWalker", "native-readdir"]) {
+      const { ms, firstMs, rssMb, count } = probe(runtime, 1, "directory", huge, way);
       expectCount(way, count, 1_000_000);
+      const stats = way === "stats: true" || way === "DirWalker";
+      const [peer, peerMs] = stats ? ["the loop", loop.ms] : ["`readdir`", whole.ms];
+      table.set(`\`${way}\`: time ÷ ${peer}`, label, ms / peerMs);
       const base = probe(runtime, 3, "directory", small, way).rssMb;
       table.set(`\`${way}\`: first entry ÷ \`readdir\``, label, firstMs / whole.ms);
       table.set(`\`${way}\`: added peak RSS, MB`, label, rssMb - base);

@@ -1,6 +1,6 @@
 /** `probe.ts WHAT ROOT [ARGUMENT]`: one measurement that needs a fresh process. Prints JSON. */
 
-import { promises, readFileSync } from "node:fs";
+import { lstatSync, promises, readdirSync, readFileSync } from "node:fs";
 import process from "node:process";
 import { promisify } from "node:util";
 import { DirWalker, type FsAdapter, openDir, walk } from "../mod.ts";
@@ -27,7 +27,7 @@ function liveHeap(): number {
 }
 
 /** Each way to read one directory. `seen` is called for each of its entries. */
-const READERS: Record<string, (seen: () => void) => Promise<unknown>> = {
+const READERS: Record<string, (seen: () => void) => unknown> = {
   async readdir(seen) {
     // Deno's own call is several times faster than its `node:fs`.
     const deno = (globalThis as { Deno?: { readDirSync(path: string): Iterable<unknown> } }).Deno;
@@ -40,6 +40,12 @@ const READERS: Record<string, (seen: () => void) => Promise<unknown>> = {
   },
   async walk(seen) {
     for await (const _ of walk(root, { minDepth: 1 })) seen();
+  },
+  async "stats: true"(seen) {
+    for await (const _ of walk(root, { minDepth: 1, stats: true })) seen();
+  },
+  lstatSync(seen) {
+    for (const name of readdirSync(root)) if (lstatSync(`${root}/${name}`).isFile()) seen();
   },
   DirWalker(seen) {
     const walker = new DirWalker(root);
