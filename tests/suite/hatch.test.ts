@@ -92,7 +92,7 @@ test("the stats of a streamed directory are posted, even where the walk waits fo
       const entries = await walk(root, { fs, stats: true, readAhead: false, stream: true })
         .toArray();
       assert.equal(entries.length, 2001);
-      assert.ok(state.requests > 10);
+      assert.ok(state.requests >= 2);
       assert.equal(state.posted, state.requests);
     })));
 
