@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { inChild, RIGHTS, withDescriptors } from "../support/child.ts";
 import { walkWithFree } from "../support/descriptors.ts";
 import { program, run, RUNTIME, test } from "../support/runtime.ts";
-import { many, sh, wide, withTree } from "../support/trees.ts";
+import { huge, many, sh, wide, withTree } from "../support/trees.ts";
 
 test("a deep tree and a wide one finish under ulimit -n 64, streamed or not", async () => {
   await withTree({}, async (root) => {
@@ -80,4 +80,23 @@ test("workers give up their descriptors when the program has taken all the other
       return length;
     };
     assert.equal(await inChild(body, [root], { wrap: withDescriptors(128) }), 4841);
+  }));
+
+test("an open listing is read to its end though its worker has stopped and none can start", () =>
+  withTree(huge(), async (root) => {
+    const body = async ({ walk, fs, takeAll }, root) => {
+      const entries = walk(root, { readAhead: false });
+      const names = new Set();
+      for (let i = 0; i < 300; i++) names.add((await entries.next()).value.name);
+      await new Promise((resolve) => setTimeout(resolve, 1200));
+      const held = takeAll(fs, root);
+      const rest = await entries.toArray();
+      for (const fd of held) fs.closeSync(fd);
+      for (const { name } of rest) names.add(name);
+      return [rest.length, names.size];
+    };
+    for (const deno of RIGHTS) {
+      const options = { deno, wrap: withDescriptors(128) };
+      assert.deepEqual(await inChild(body, [root], options), [2201, 2501]);
+    }
   }));

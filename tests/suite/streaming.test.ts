@@ -214,3 +214,14 @@ test("a libc stream reads one buffer ahead, and is never closed under that read"
   await until(() => closed === 1);
   assert.deepEqual([await stream.next(), reads.length], [{ value: undefined, done: true }, 2]);
 });
+
+test("a libc stream fails if a worker that may have read from it stops", async () => {
+  const replies = [[["Ia/"]], [undefined, true], [undefined, false]];
+  const pool = { retain: () => () => {}, submit: (_, reply) => reply(...replies.shift()) };
+  const stream = streamIn(pool, { fd: 3, read: () => "Ib/", close() {} }, (entries) => entries);
+  assert.deepEqual([(await stream.next()).value, (await stream.next()).value], [
+    [{ name: "a", type: "file" }],
+    [{ name: "b", type: "file" }],
+  ]);
+  await assert.rejects(stream.next(), { code: "EIO" });
+});

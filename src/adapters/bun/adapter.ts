@@ -85,7 +85,7 @@ function listings(
     const close = (): unknown => new Promise((resolve) => fs.close(fd, resolve));
     return streamIn(
       pool,
-      { fd, close },
+      libc.descriptor(fd, close),
       (all) => all,
       () => portable.readDir(path) as Promise<DirEntry[]>,
     );

@@ -7,13 +7,15 @@ import { BATCH, sampleSync, streamOf, streamOfSync } from "../streams.ts";
 import { unpackEntries } from "../workers/packed.ts";
 import type { Pool } from "../workers/pool.ts";
 import { callText, rowsText } from "../workers/program.ts";
-import { crossing, makeRows, type Reply, ROW, RUN_MS, type Scout } from "../workers/protocol.ts";
+import { crossing, makeRows, ROW, RUN_MS, type Scout } from "../workers/protocol.ts";
 import { type Ffi, type Libc, loadLibc, type System } from "./libc.ts";
 import { HUGE_LISTING_BYTES, libcScout } from "./scout.ts";
 
 /** An open directory. Descriptors belong to the whole process, so any worker can read it. */
 export interface Descriptor {
   readonly fd: number;
+  /** {@linkcode Libc.read} on this thread, if libc loads here. */
+  read(): string | undefined;
   close(): unknown;
 }
 
@@ -65,8 +67,12 @@ export class Binding {
   /** Opens `path` in a worker. Gives `undefined` if that fails, for whatever reason. */
   async openIn(pool: Pool, path: string): Promise<Descriptor | undefined> {
     const { libc } = this.#load();
-    const fd = libc && Number(await ask(pool, "open", crossing(path)));
-    return fd! >= 0 ? { fd: fd!, close: () => libc!.close(fd!) } : undefined;
+    const fd = libc ? Number(await ask(pool, "open", crossing(path)) ?? -1) : -1;
+    return fd >= 0 ? this.descriptor(fd, () => libc!.close(fd)) : undefined;
+  }
+
+  descriptor(fd: number, close: () => unknown): Descriptor {
+    return { fd, close, read: () => this.#load().libc?.read(fd) };
   }
 
   #load(): { libc: Libc | undefined; scout: Scout | undefined } {
@@ -79,11 +85,11 @@ export class Binding {
 
 /**
  * Streams an open directory. A call through FFI blocks, so a worker makes it; where none can,
- * `whole` lists the directory instead.
+ * `whole` lists the directory instead. Half-way it is too late for that, so this thread reads on.
  */
 export function streamIn(
   pool: Pool,
-  { fd, close }: Descriptor,
+  { fd, read, close }: Descriptor,
   convert: (entries: DirEntry[]) => DirEntry[],
   whole: () => Promise<DirEntry[]>,
 ): ReturnType<typeof streamOf> {
@@ -101,9 +107,11 @@ export function streamIn(
     if (state === "listed whole") return undefined;
     ahead ??= ask(pool, "read", fd);
     if (rest.at < rest.text.length) return take();
-    const reply = await ahead;
+    let reply = await ahead;
     ahead = undefined;
-    if (reply !== undefined) {
+    // A worker that saw the request may have taken names with it.
+    if (reply === null && state === "begun") reply = read();
+    if (typeof reply === "string") {
       state = "begun";
       const text = decoded(reply);
       if (text === undefined) return undefined;
@@ -117,9 +125,11 @@ export function streamIn(
   }, () => ahead === undefined ? finish() : briefly(ahead.then(finish)));
 }
 
-async function ask(pool: Pool, op: string, target: string | number): Promise<string | undefined> {
-  const request = `${op}\0libc\0${target}`;
-  return (await new Promise<Reply | undefined>((resolve) => pool.submit(request, resolve)))?.[0];
+/** Gives a worker's text, if there is one, or `null` if no worker saw the request. */
+function ask(pool: Pool, op: string, target: string | number): Promise<string | null | undefined> {
+  return new Promise((resolve) =>
+    pool.submit(`${op}\0libc\0${target}`, (reply, unseen) => resolve(unseen ? null : reply?.[0]))
+  );
 }
 
 /** Turns a result of {@linkcode Libc.read} into packed entries, the end, or an error. */

@@ -3,8 +3,11 @@ import { type Front, HATCH_BYTES, openHatch } from "./hatch.ts";
 import { BROKEN, IDLE, type Message, READY, type Reply, type Request } from "./protocol.ts";
 import { type Spawn, type Thread, threadCount } from "./thread.ts";
 
-/** Receives a worker's reply. There is none if no worker could or would answer. */
-export type Receiver = (reply: Reply | undefined) => void;
+/**
+ * Receives a worker's reply. There is none if no worker could or would answer, and the request is
+ * `unseen` if that is because none started.
+ */
+export type Receiver = (reply: Reply | undefined, unseen?: boolean) => void;
 
 interface Member {
   readonly thread: Thread;
@@ -92,7 +95,7 @@ export class Pool {
   submit(request: Request, receiver: Receiver, awaited = false): void {
     if (this.#members.length === 0) this.#start();
     let best = this.#members.at(0);
-    if (best === undefined) return void Promise.resolve(undefined).then(receiver);
+    if (best === undefined) return void Promise.resolve().then(() => receiver(undefined, true));
     for (const member of this.#members) {
       const usable = member.ready || this.#policy.quick;
       if (usable && member.owed.length < best.owed.length) best = member;
@@ -135,7 +138,7 @@ export class Pool {
       this.#ready++;
     } else if (message === BROKEN) {
       this.#broken = true;
-      this.#dismiss(member);
+      this.#dismiss(member, !member.ready);
     } else if (message === IDLE) {
       if (member.owed.length > 0) return;
       this.#demand = Math.min(0, this.#demand);
@@ -146,12 +149,12 @@ export class Pool {
     }
   }
 
-  #dismiss(member: Member): unknown {
+  #dismiss(member: Member, unseen = false): unknown {
     this.#members = this.#members.filter((other) => other !== member);
     if (member.ready) this.#ready--;
     noteWorkers(this, this.#members.length);
     const stopped = member.thread.stop();
-    for (const receiver of member.owed) receiver(undefined);
+    for (const receiver of member.owed) receiver(undefined, unseen);
     return stopped;
   }
 
