@@ -87,12 +87,12 @@ test("a walk that waits for each directory posts few of its requests, and one th
     })));
 
 test("the stats of a streamed directory are posted, even where the walk waits for them", () =>
-  withTree(many(2000), (root) =>
+  withTree(many(12_000), (root) =>
     withWorker(BLOCKING, async (fs, state) => {
       const entries = await walk(root, { fs, stats: true, readAhead: false, stream: true })
         .toArray();
-      assert.equal(entries.length, 2001);
-      assert.ok(state.requests >= 2);
+      assert.equal(entries.length, 12_001);
+      assert.ok(state.requests > 10);
       assert.equal(state.posted, state.requests);
     })));
 
