@@ -59,8 +59,8 @@ export class Batch<Item = Found> {
 
 /** The names and types of `parts`, one after another. */
 export function joined(parts: readonly Batch[]): Batch {
-  const names = parts[0].names.concat(...parts.slice(1).map(({ names }) => names));
-  return new Batch(names, parts[0].types.concat(...parts.slice(1).map(({ types }) => types)));
+  const names = ([] as string[]).concat(...parts.map(({ names }) => names));
+  return new Batch(names, ([] as EntryType[]).concat(...parts.map(({ types }) => types)));
 }
 
 /** Where one name is. */

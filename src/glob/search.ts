@@ -132,10 +132,8 @@ export class Search {
     const prefix = base === "" || base.endsWith("/") ? base : base + "/";
     // A walk from above `cwd` comes down through it again.
     const above = !absolute && place.length < places.cwd.length && /(^|\/)\.\.$/.test(base);
-    const pathOf = (relativePath: string): string =>
-      above
-        ? places.relative([...place, ...relativePath.split("/").filter(Boolean)])
-        : prefix + relativePath;
+    const fromCwd = (relativePath: string): string =>
+      places.relative([...place, ...relativePath.split("/").filter(Boolean)]);
 
     const options: WalkOptions = {
       fs,
@@ -149,10 +147,7 @@ export class Search {
       order: "any",
       onError: (error) => {
         if (error.code === "ELOOP" || (error.depth === 0 && isGone(error))) return;
-        const relativePath = places.relative([
-          ...place,
-          ...error.relativePath.split("/").filter(Boolean),
-        ]);
+        const relativePath = fromCwd(error.relativePath);
         this.#report(new WalkError(error.message, { ...error, relativePath, cause: error.cause }));
       },
     };
@@ -160,7 +155,7 @@ export class Search {
       this.#foundInside ||= entries.length > 0 &&
         places.cwd.every((name, at) => place[at] === name);
       for (const { relativePath, type } of entries) {
-        const path = pathOf(relativePath);
+        const path = above ? fromCwd(relativePath) : prefix + relativePath;
         this.#found.push(type === "file" ? path : (path || ".").replace(/\/?$/, "/"));
       }
     };
