@@ -98,10 +98,7 @@ function reachesJsr() {
 }
 
 install();
-// `--force` takes the Windows build of Node on any system.
-if (chosen.includes("tools")) {
-  install("tests/tools", "--force", "--ignore-scripts", "--no-bin-links");
-}
+if (chosen.includes("tools")) install("tests/tools", "--ignore-scripts", "--no-bin-links");
 await (await import("./npm_build.js")).buildForNode20();
 
 // Most tests keep one core busy or none, so at least the four runtimes run side by side.
