@@ -5,7 +5,7 @@ import { command, ROOT, run, RUNTIME, source } from "./runtime.ts";
 
 /**
  * Calls `body(kit, ...args)` in a new process of this runtime, and gives its result. `kit` holds the
- * main entry, the filters, walks.ts, descriptors.ts, `fs` and `process`; `body` can use nothing
+ * main entry, the filters, walks.ts, descriptors.ts, `stdWalk`, `fs` and `process`; `body` can use nothing
  * else from outside.
  */
 export async function inChild(body, args = [], options = {}) {
@@ -18,12 +18,13 @@ export async function inChild(body, args = [], options = {}) {
     `import * as main from ${from("mod.ts")};
     import * as filters from ${from("src/filters/mod.ts")};
     import * as globs from ${from("src/glob/mod.ts")};
+    import * as stdWalk from ${from("src/compat/std_walk.ts")};
     import * as walks from ${from("tests/support/walks.ts")};
     import { defaultAdapter } from ${from("src/adapters/detect.ts")};
     import * as descriptors from ${from("tests/support/descriptors.ts")};
     import fs from "node:fs";
     import process from "node:process";
-    const kit = { ...main, ...filters, ...globs, ...walks, ...descriptors, defaultAdapter, fs, process };
+    const kit = { ...main, ...filters, ...globs, ...walks, ...descriptors, stdWalk, defaultAdapter, fs, process };
     console.log(JSON.stringify(await (${body})(kit, ...${JSON.stringify(args)})));`,
     { mode: 0o644 },
   );

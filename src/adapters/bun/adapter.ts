@@ -13,7 +13,6 @@ import { invoke } from "../node_fs/invoke.ts";
 import { believesSizes, nodeLister, nodeListerSync } from "../node_fs/lister.ts";
 import { fromStats, nativePath } from "../node_fs/values.ts";
 import { withReader } from "../readers/choose.ts";
-import { pin } from "../readers/pin.ts";
 import { RunReader, type Runtime } from "../readers/run_reader.ts";
 import { lazily, sample } from "../streams.ts";
 import { withHeadroom } from "../workers/headroom.ts";
@@ -37,7 +36,6 @@ export function makeBunAdapter(system: System | undefined): FsAdapter {
   const pool = new Pool(spawn, { first: 128, further: 256, quick: true });
   const runtime: Runtime = {
     pool,
-    pin,
     rights: () => () => libc ? "libc" : "portable",
     scout: () => libc!.scout,
     list: nodeLister(() => builtin("node:fs")),

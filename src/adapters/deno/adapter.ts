@@ -4,7 +4,6 @@ import { WINDOWS } from "../host.ts";
 import { Binding } from "../libc/binding.ts";
 import { linuxSystem } from "../libc/libc.ts";
 import { withReader } from "../readers/choose.ts";
-import { pin } from "../readers/pin.ts";
 import { type Access, RunReader, type Runtime } from "../readers/run_reader.ts";
 import { type Take, withHeadroom } from "../workers/headroom.ts";
 import { Pool } from "../workers/pool.ts";
@@ -55,7 +54,6 @@ export function makeDenoAdapter(deno: DenoApi): FsAdapter {
   const listSync = denoListerSync(deno);
   const runtime: Runtime = {
     pool,
-    pin,
     rights,
     scout: () => confined(libc.scout, hasAllRights, isOrdinary),
     // The plain call can stream through libc, and knows where `..` leads.

@@ -7,6 +7,7 @@ import type { DirEntry, FsAdapter, Listing, ListingSync, Stat } from "../../fs_a
 import { pathToBytes } from "../../path_to_bytes.ts";
 import { WINDOWS } from "../host.ts";
 import { type Binding, streamIn } from "../libc/binding.ts";
+import { respell } from "../respell.ts";
 import { sample, streamOfEach } from "../streams.ts";
 import type { Pool } from "../workers/pool.ts";
 import { blankStat, unboxed } from "../stat_shape.ts";
@@ -87,17 +88,21 @@ export function denoCalls(
   // Windows itself takes `..` as text.
   const inexact = (path: string): boolean => !WINDOWS && hasDotDot(path);
   const attempt = async <T>(path: string, call: (path: string) => Promise<T>): Promise<T> => {
+    let used = path;
     try {
-      return await call(inexact(reachable(path)) ? await exact(path) : path);
+      if (inexact(reachable(path))) used = await exact(path);
+      return await call(used);
     } catch (error) {
-      throw translate(error, path);
+      throw translate(respell(error, used, path), path);
     }
   };
   const attemptSync = <T>(path: string, call: (path: string) => T): T => {
+    let used = path;
     try {
-      return call(inexact(reachable(path)) ? exactSync(path) : path);
+      if (inexact(reachable(path))) used = exactSync(path);
+      return call(used);
     } catch (error) {
-      throw translate(error, path);
+      throw translate(respell(error, used, path), path);
     }
   };
   const inTurn = limiter(MAX_OPENINGS);

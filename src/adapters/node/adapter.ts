@@ -6,7 +6,6 @@ import { nodeBlockingCalls } from "../node_fs/blocking.ts";
 import { stream, streamSync } from "../node_fs/calls.ts";
 import { nodeLister, nodeListerSync } from "../node_fs/lister.ts";
 import { withReader } from "../readers/choose.ts";
-import { pin } from "../readers/pin.ts";
 import { type ListOptions, LOOK } from "../readers/plain_reader.ts";
 import { PROBES, RunReader, type Runtime } from "../readers/run_reader.ts";
 import { lazily, sample, sampleSync } from "../streams.ts";
@@ -28,7 +27,6 @@ export function makeNodeAdapter(fs: typeof import("node:fs"), plain: FsAdapter):
   const listSync = nodeListerSync(() => fs);
   const runtime: Runtime = {
     pool,
-    pin,
     // A worker would not be bound by the permission model.
     rights: () => () => process.permission ? undefined : "portable",
     list: nodeLister(() => fs),

@@ -1,16 +1,57 @@
+import { codeOf } from "../../core/errors.ts";
 import { builtin } from "../builtin.ts";
 import { WINDOWS, workingDirectory } from "../host.ts";
+import { respell } from "../respell.ts";
 
-/**
- * Gives what makes a path absolute from the present working directory. On POSIX, `..` is left for
- * the system to resolve.
- */
-export function pin(): (path: string) => string {
-  const cwd = workingDirectory();
-  if (WINDOWS) {
+/** The working directory as a walk found it, so that `chdir` cannot move the walk. */
+export class Pin {
+  readonly #cwd = workingDirectory();
+  readonly #prefix = this.#cwd.endsWith("/") ? this.#cwd : this.#cwd + "/";
+
+  /** Makes `path` absolute. On POSIX, `..` is left for the system to resolve. */
+  locate(path: string): string {
+    if (!WINDOWS) return path.charCodeAt(0) === 47 ? path : this.#prefix + path;
     const { resolve, isAbsolute } = builtin("node:path").win32;
-    return (path) => isAbsolute(path) && /^(.:|[\\/]{2})/.test(path) ? path : resolve(cwd, path);
+    return isAbsolute(path) && /^(.:|[\\/]{2})/.test(path) ? path : resolve(this.#cwd, path);
   }
-  const prefix = cwd.endsWith("/") ? cwd : cwd + "/";
-  return (path) => path.charCodeAt(0) === 47 ? path : prefix + path;
+
+  /** Makes a call on the absolute form of `given`, which fails as one on `given` itself would. */
+  reach(given: string, call: (path: string) => unknown): unknown {
+    const path = this.locate(given);
+    if (path === given) return call(path);
+    return caught(() => call(path), (error) => {
+      respell(error, path, given);
+      // It may be past the system's limit only by what was put before it.
+      if (codeOf(error) !== "ENAMETOOLONG" || this.#left()) throw error;
+      return caught(() => call(given), (second) => {
+        throw this.#left() ? error : second;
+      });
+    });
+  }
+
+  /** Makes a call on a listing that was opened by {@linkcode reach}ing `given`. */
+  carryOn(given: string, call: () => unknown): unknown {
+    return caught(call, (error) => {
+      throw respell(error, this.locate(given), given);
+    });
+  }
+
+  /** Whether the process now works in another directory. */
+  #left(): boolean {
+    try {
+      return workingDirectory() !== this.#cwd;
+    } catch {
+      return true;
+    }
+  }
+}
+
+/** The result of `call`, or of `handle` for what that throws or rejects with. */
+function caught(call: () => unknown, handle: (error: unknown) => unknown): unknown {
+  try {
+    const result = call();
+    return (result as Partial<Promise<unknown>> | undefined)?.catch?.(handle) ?? result;
+  } catch (error) {
+    return handle(error);
+  }
 }

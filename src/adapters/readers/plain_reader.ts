@@ -7,6 +7,7 @@ import { nextTurn } from "../../drivers/event_loop.ts";
 import type { DirEntry, Stat } from "../../fs_adapter.ts";
 import { Share } from "../crowd.ts";
 import { batchOf, ENTRY_TYPES, nonsense, streamFrom } from "./listing.ts";
+import type { Pin } from "./pin.ts";
 
 /** In the options of `readDir`: it may be huge whatever its size says, so look before holding it. */
 export const LOOK: unique symbol = Symbol("look");
@@ -22,7 +23,11 @@ type Done = (outcome: unknown) => void;
 /** Reads through an adapter's own methods: each run is one directory, and each stat one call. */
 export class PlainReader implements Reader {
   protected readonly settings: Settings;
+  /** Without it, paths go to the adapter as they are. */
+  protected pin: Pin | undefined = undefined;
   readonly #share = new Share();
+  /** The path of each open listing. */
+  readonly #streamed = new WeakMap<Stream, string>();
   /** The rules that listed names are checked by, unless the adapter can be trusted. */
   readonly #check: Paths | undefined;
   #release: (() => void | Promise<void>) | undefined = undefined;
@@ -59,7 +64,6 @@ export class PlainReader implements Reader {
   list(run: readonly Target[], _quota: number, done: (answers: readonly Answer[]) => void): void {
     const { fs, sync } = this.settings;
     const { dir, huge } = run[0];
-    const path = this.locate(dir.path);
     const stream = this.settings.stream || huge;
     const options: ListOptions | undefined = stream !== undefined
       ? { stream }
@@ -67,13 +71,16 @@ export class PlainReader implements Reader {
       ? { [LOOK]: true }
       : undefined;
     this.#holding(
-      () => sync ? fs.readDirSync!(path, options) : fs.readDir(path, options),
+      () => this.#reach(dir.path, (path) => fs[sync ? "readDirSync" : "readDir"]!(path, options)),
       (listing) =>
         Array.isArray(listing)
           ? batchOf(listing, this.#check)
           : streamFrom(listing, sync) ?? new Failure(nonsense(listing, "a listing")),
       (answer) => {
-        if (answer instanceof Stream) this.#share.hold(1);
+        if (answer instanceof Stream) {
+          this.#share.hold(1);
+          this.#streamed.set(answer, dir.path);
+        }
         done([answer as Answer]);
       },
     );
@@ -87,10 +94,11 @@ export class PlainReader implements Reader {
       case "readFile":
       case "realPath": {
         const method = sync ? `${call.op}Sync` as const : call.op;
-        return this.#holding(() => fs[method]!(this.locate(call.path)), (result) => result, done);
+        const read = (): unknown => this.#reach(call.path, (path) => fs[method]!(path));
+        return this.#holding(read, (result) => result, done);
       }
       case "pull":
-        return this.#holding(() => call.stream.source.next(), (next) => this.#pulled(next), done);
+        return this.#holding(() => this.#pull(call.stream), (next) => this.#pulled(next), done);
       case "close":
         this.#share.hold(-1);
         return this.#holding(() => call.stream.source.return?.(), () => undefined, done);
@@ -101,7 +109,7 @@ export class PlainReader implements Reader {
 
   /** The path to give the system for `path`. */
   protected locate(path: string): string {
-    return path;
+    return this.pin === undefined ? path : this.pin.locate(path);
   }
 
   protected stats(
@@ -113,15 +121,23 @@ export class PlainReader implements Reader {
     const options = follow ? { follow } : undefined;
     const stats = new Array<Stat | Failure>(paths.length);
     let left = paths.length;
-    paths.forEach((given, at) => {
-      const path = this.locate(given);
-      this.#attempt(() => sync ? fs.statSync!(path, options) : fs.stat(path, options), checked, (
-        stat,
-      ) => {
+    const call = (path: string): unknown =>
+      sync ? fs.statSync!(path, options) : fs.stat(path, options);
+    paths.forEach((path, at) => {
+      this.#attempt(() => this.#reach(path, call), checked, (stat) => {
         stats[at] = stat as Stat | Failure;
         if (--left === 0) done(stats);
       });
     });
+  }
+
+  #reach(path: string, call: (path: string) => unknown): unknown {
+    return this.pin === undefined ? call(path) : this.pin.reach(path, call);
+  }
+
+  #pull(stream: Stream): unknown {
+    const next = (): unknown => stream.source.next();
+    return this.pin === undefined ? next() : this.pin.carryOn(this.#streamed.get(stream)!, next);
   }
 
   #pulled(next: unknown): Batch | Failure | undefined {

@@ -8,6 +8,7 @@ import { packNames, unpackRun, unpackStat, withRows } from "../workers/packed.ts
 import type { Pool } from "../workers/pool.ts";
 import { crossing, type Reply, ROW, type Scout } from "../workers/protocol.ts";
 import { listDown, type Lister, type ListerSync } from "./lister.ts";
+import { Pin } from "./pin.ts";
 import { PlainReader } from "./plain_reader.ts";
 
 /** Where a listing cannot be stopped half-way, this many of a walk's first get a look beforehand. */
@@ -28,8 +29,6 @@ export type Access = "libc" | "portable" | undefined;
 /** What one runtime offers its reader. */
 export interface Runtime {
   readonly pool: Pool;
-  /** Gives what makes a path absolute from the present working directory. */
-  pin(): (path: string) => string;
   /** Gives what says, before each request of a walk, how much the program's rights allow. */
   rights(settings: Settings, root: string): () => Access;
   /** This thread's libc, for a synchronous walk. */
@@ -48,7 +47,7 @@ export interface Runtime {
 export class RunReader extends PlainReader {
   readonly #runtime: Runtime;
   #listSync: ListerSync | undefined = undefined;
-  #locate: ((path: string) => string) | undefined = undefined;
+  #begun = false;
   /** The root, as a scout is given it. */
   #root = "";
   /** The root's `dev:ino`. A scout that finds another sees another file system, and is not used. */
@@ -90,7 +89,7 @@ export class RunReader extends PlainReader {
     const libc = this.#access === "libc";
     if (careful || huge) return super.list(run, quota, done);
     if (this.#scout !== undefined && this.#mayScout()) {
-      const path = crossing(this.#locate!(dir.path));
+      const path = crossing(this.locate(dir.path));
       const text = this.#scout.list([path], [levels], quota, settings.stats);
       return done(unpackRun(text, settings.stats ? this.#scout.rows.take() : undefined));
     }
@@ -104,7 +103,7 @@ export class RunReader extends PlainReader {
     const probe = libc || dir.depth === 0 ? "proof" : sized ? "size" : undefined;
     const list = settings.sync ? this.#listSync : this.#runtime.list;
     if (list === undefined || settings.stream) return super.list(run, quota, done);
-    const path = this.#locate!(dir.path);
+    const path = this.locate(dir.path);
     if (!settings.sync) list(path, probe, done);
     else if (probe !== undefined || this.#probes >= 0 || settings.stats) {
       // Subdirectories that came along would get no probe and no stats.
@@ -118,16 +117,12 @@ export class RunReader extends PlainReader {
     super.call(call, (outcome) => (this.#note(outcome), done(outcome)));
   }
 
-  protected override locate(path: string): string {
-    return this.#locate === undefined ? path : this.#locate(path);
-  }
-
   protected override stats(
     paths: readonly string[],
     follow: boolean,
     done: (stats: (Stat | Failure)[]) => void,
   ): void {
-    if (this.#locate === undefined) return this.#findRoot(paths[0], done);
+    if (!this.#begun) return this.#findRoot(paths[0], done);
     const { pool } = this.#runtime;
     const remote = !this.settings.sync && this.#access !== undefined && paths.length >= FEW_STATS;
     if (remote && this.settings.stats) pool.demand(paths.length, this.settings.readAhead);
@@ -206,15 +201,15 @@ export class RunReader extends PlainReader {
       if (!(stat instanceof Failure)) this.#trust(root, stat);
       done([stat]);
     };
-    const asGiven = (path: string): string => path;
+    this.#begun = true;
     try {
-      this.#locate = this.#runtime.pin();
+      this.pin = new Pin();
     } catch {
-      this.#locate = asGiven;
+      // The working directory is gone, or may not be asked for.
     }
     super.stats([root], true, (stats) => {
       if (!(stats[0] instanceof Failure) || this.locate(root) === root) return found(stats);
-      this.#locate = asGiven;
+      this.pin = undefined;
       super.stats([root], true, found);
     });
   }
@@ -242,7 +237,7 @@ export class RunReader extends PlainReader {
     let targets = "";
     for (const { levels, dir, huge } of run) {
       const probe = this.#access === "portable" && huge === undefined && this.#probes-- > 0;
-      targets += `\0${probe ? -1 : levels}\0${crossing(this.#locate!(dir.path))}`;
+      targets += `\0${probe ? -1 : levels}\0${crossing(this.locate(dir.path))}`;
     }
     this.#out++;
     this.#request("list", this.settings.stats, quota, targets, (reply) => {

@@ -1,0 +1,90 @@
+// A walk makes a relative root absolute, which must not show.
+import assert from "node:assert/strict";
+import { inChild, RIGHTS } from "../support/child.ts";
+import { CANNOT_DROP, lines, test, unprivileged } from "../support/runtime.ts";
+import { sh, wide, withTree } from "../support/trees.ts";
+
+test(
+  "the runtime's error names the path as it was walked",
+  () =>
+    withTree({ here: { "$&": { blind: { x: "" }, locked: {} } } }, async (top) => {
+      const cwd = `${top}/here`;
+      sh("chmod 0 ./*/locked; chmod 444 ./*/blind", cwd);
+      const body = async ({ FRONT_ENDS, stdWalk }, root) => {
+        const causes = [];
+        for (const frontEnd of Object.values(FRONT_ENDS)) {
+          for (const stream of [false, true]) {
+            await frontEnd(root, { stats: true, sort: true, stream }, ({ path, cause }) => {
+              if (cause) causes.push([path, cause]);
+            });
+          }
+        }
+        for (const walk of Object.values(stdWalk)) {
+          try {
+            for await (const _ of walk(root));
+          } catch (error) {
+            causes.push([`${root}/locked`, error]);
+          }
+        }
+        return causes.map(([walked, { path, message, stack }]) => [walked, path, message, stack]);
+      };
+      for (const deno of RIGHTS) {
+        for (const root of ["$&", "../here/$&"]) {
+          const causes = await inChild(body, [root], { cwd, deno, wrap: unprivileged });
+          assert.equal(causes.length, 14);
+          for (const [walked, path, message, stack] of causes) {
+            // Deno's errors have no `path`, and Node's `opendir` names none at all.
+            assert.equal(path ?? walked, walked);
+            assert.ok(message.endsWith(` '${walked}'`) || message.endsWith("opendir"), message);
+            assert.ok(!stack?.includes(top), stack);
+          }
+        }
+      }
+    }),
+  CANNOT_DROP,
+);
+
+const HOME = "c".repeat(200);
+
+/** Runs `body` in a directory whose `deep/…/leaf` is within the limit only as a relative path. */
+const withDeepTree = (deep, body) =>
+  withTree({ [HOME]: { deep } }, (top) => {
+    const cwd = `${top}/${HOME}`;
+    const deepest = `deep/z/${`${"d".repeat(100)}/`.repeat(40)}`;
+    sh(`mkdir -p ${deepest}; touch ${deepest}leaf`, cwd);
+    return body(cwd);
+  }, "memory");
+
+test("a path that is too long only from the top is walked, as by find", () =>
+  withDeepTree(wide(), async (cwd) => {
+    const body = async ({ FRONT_ENDS }) => {
+      const results = new Set();
+      for (const frontEnd of Object.values(FRONT_ENDS)) {
+        for (const options of [{ stats: false }, { stats: true }, { stream: true }]) {
+          const seen = [];
+          await frontEnd("deep", options, ({ path, code }) => seen.push(code ?? path));
+          results.add(seen.sort().join("\n"));
+        }
+      }
+      return [...results];
+    };
+    // Without every permission, Deno itself makes each path absolute.
+    const results = await inChild(body, [], { cwd, deno: ["-A"] });
+    assert.deepEqual(results.map(lines), [lines(sh("find deep", cwd)).sort()]);
+  }));
+
+test("after a change of the working directory, such a path is an error and no loss", () =>
+  withDeepTree({}, async (cwd) => {
+    const body = async ({ FRONT_ENDS, process }) => {
+      const errors = [];
+      for (const frontEnd of Object.values(FRONT_ENDS)) {
+        await frontEnd("deep/z", { stats: false, readAhead: false }, ({ code, depth }) => {
+          if (depth === 0) process.chdir("deep");
+          if (code) errors.push(code);
+        });
+        process.chdir("..");
+      }
+      return errors;
+    };
+    assert.deepEqual(await inChild(body, [], { cwd }), Array(3).fill("ENAMETOOLONG"));
+  }));
