@@ -5,8 +5,8 @@ import { command, ROOT, run, RUNTIME, source } from "./runtime.ts";
 
 /**
  * Calls `body(kit, ...args)` in a new process of this runtime, and gives its result. `kit` holds the
- * main entry, the filters, walks.ts, descriptors.ts, `stdWalk`, `fs` and `process`; `body` can use nothing
- * else from outside.
+ * main entry, the filters, walks.ts, descriptors.ts, `stdWalk`, `fs` and `process`; `body` can
+ * use nothing else from outside.
  */
 export async function inChild(body, args = [], options = {}) {
   const { deno = ["-A"], flags = [], wrap = (argv) => argv, ...rest } = options;
