@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { inChild, RIGHTS } from "../support/child.ts";
 import { CANNOT_DROP, lines, test, unprivileged } from "../support/runtime.ts";
-import { sh, wide, withTree } from "../support/trees.ts";
+import { huge, sh, wide, withTree } from "../support/trees.ts";
 
 test(
   "the runtime's error names the path as it was walked",
@@ -33,12 +33,35 @@ test(
           const causes = await inChild(body, [root], { cwd, deno, wrap: unprivileged });
           assert.equal(causes.length, 14);
           for (const [walked, path, message, stack] of causes) {
-            // Deno's errors have no `path`, and Node's `opendir` names none at all.
+            // Deno's errors have no `path`, and Node's `opendirSync` names none at all.
             assert.equal(path ?? walked, walked);
             assert.ok(message.endsWith(` '${walked}'`) || message.endsWith("opendir"), message);
             assert.ok(!stack?.includes(top), stack);
           }
         }
+      }
+    }),
+  CANNOT_DROP,
+);
+
+test(
+  "so does that of a huge directory, which may open only at its first read",
+  () =>
+    // On Bun it does once a worker has failed at it, so the tree is large enough to start one.
+    withTree({ tree: { ...wide(), z: { locked: huge() } } }, async (cwd) => {
+      sh("chmod 0 tree/z/locked", cwd);
+      const body = async ({ FRONT_ENDS }) => {
+        const messages = [];
+        for (const frontEnd of Object.values(FRONT_ENDS)) {
+          await frontEnd("tree", { stats: false, sort: true, readAhead: false }, ({ cause }) =>
+            cause && messages.push(cause.message));
+        }
+        return messages;
+      };
+      const messages = await inChild(body, [], { cwd, wrap: unprivileged });
+      assert.equal(messages.length, 3);
+      for (const message of messages) {
+        assert.match(message, /( 'tree\/z\/locked'|opendir)$/);
       }
     }),
   CANNOT_DROP,
