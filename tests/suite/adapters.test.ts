@@ -9,7 +9,7 @@ import { nodeAdapter } from "../../src/adapters/node/mod.ts";
 import { webAdapter } from "../../src/adapters/web.ts";
 import { gitignore } from "../../src/filters/mod.ts";
 import { checkAdapter } from "../../src/testing/mod.ts";
-import { RUNTIME, test } from "../support/runtime.ts";
+import { only, RUNTIME, test } from "../support/runtime.ts";
 import { FIFO, link, withTree } from "../support/trees.ts";
 import { everyWay, fault } from "../support/walks.ts";
 
@@ -27,6 +27,19 @@ test("this runtime's adapters and the memory adapter pass checkAdapter", () =>
       await checkAdapter(memoryAdapter(TREE), ".", options);
     },
   ));
+
+test(
+  "where a stat fails too, bunAdapter's readDir gives the error of Bun's own readdir",
+  () =>
+    withTree({ f: "", ring: link("ring") }, async (root) => {
+      const outline = ({ code, syscall, path, message }) => ({ code, syscall, path, message });
+      for (const path of [`${root}/missing`, `${root}/f/below`, `${root}/ring`]) {
+        const expected = await nodeFs.promises.readdir(path).then(assert.fail, outline);
+        await assert.rejects(bunAdapter().readDir(path), expected);
+      }
+    }),
+  only("bun"),
+);
 
 test("nodeAdapter walks memfs", async () => {
   const { fs: volume } = memfs({ "/r/.gitignore": "*.log", "/r/a/x.log": "", "/r/a/é": "1" });

@@ -5,7 +5,8 @@ import fc from "fast-check";
 import { openDir, pathToBytes, walk, walkSync } from "../../mod.ts";
 import { bytesToPath } from "../../src/text/names.ts";
 import { compareNames } from "../../src/core/order.ts";
-import { has, IS_ROOT, only, test } from "../support/runtime.ts";
+import { inChild } from "../support/child.ts";
+import { CANNOT_DROP, has, IS_ROOT, only, test, unprivileged } from "../support/runtime.ts";
 import { bytes, FIFO, huge, link, many, sh, wide, withTree } from "../support/trees.ts";
 import { everyWay, pathsOf } from "../support/walks.ts";
 
@@ -78,6 +79,24 @@ test(
       for await (const { name } of await openDir(`${root}/z/caf\udce9`)) assert.equal(name, "in");
     }),
   only("node", "bun"),
+);
+
+test(
+  "a name that is not UTF-8 needs no stat, so one that fails does not hide it",
+  () =>
+    withTree({ ...wide(), z: { "caf\ufffd": "" } }, async (root) => {
+      sh(`${MAKE_LATIN1}; chmod 444 .`, `${root}/z`);
+      const body = async ({ everyWay }, root) => (await everyWay(root)).slice(-4);
+      for (const [start, z] of [[root, "z/"], [`${root}/z`, ""]]) {
+        assert.deepEqual(await inChild(body, [start], { wrap: unprivileged }), [
+          `dir ${z}caf\udce9`,
+          `EACCES ${z}caf\udce9`,
+          `file ${z}caf\ufffd`,
+          `file ${z}f\udcff`,
+        ]);
+      }
+    }),
+  only("node", "bun") || CANNOT_DROP,
 );
 
 test(

@@ -91,13 +91,17 @@ function listings(
 
   /** Where a size can be believed it spares a small walk the start of a worker. */
   const list = async (path: string): Promise<Listing> => {
-    const { type, size, dev } = await portable.stat(path, { follow: true });
-    if (type === "dir" && size >= HUGE_DIRECTORY_BYTES) return lazily(() => stream(path));
-    const believed = new Promise((resolve) =>
-      believesSizes(builtin("node:fs"), path, Number(dev), resolve)
-    );
+    // Where this fails the listing will too, with the error that is due.
+    const stat = await portable.stat(path, { follow: true }).catch(() => undefined);
+    if (stat?.type === "dir" && stat.size >= HUGE_DIRECTORY_BYTES) {
+      return lazily(() => stream(path));
+    }
+    const small = stat === undefined ||
+      await new Promise((done) => believesSizes(builtin("node:fs"), path, Number(stat.dev), done));
     try {
-      if (await believed) return await portable.readDir(path);
+      const entries = small ? await portable.readDir(path) as DirEntry[] : undefined;
+      // Only libc has the type of a name that is not UTF-8, and a stat for it could fail.
+      if (entries?.every(({ type }) => type !== "unknown")) return entries;
     } catch (error) {
       // A stream gives the names that came before the failure.
       if (failedToOpen(error)) throw error;

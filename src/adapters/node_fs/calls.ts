@@ -20,6 +20,7 @@ import {
 type Fs = typeof import("node:fs");
 
 const BYTES = { encoding: "buffer" } as const;
+const TYPED_BYTES = { encoding: "buffer", withFileTypes: true } as const;
 
 /** Whether `error` says that a directory could not be opened, so that it has given no name. */
 export function failedToOpen(error: unknown): boolean {
@@ -75,6 +76,7 @@ async function list(fs: Fs, path: string): Promise<DirEntry[]> {
   try {
     entries = (await invoke<Listed[]>(fs, "readdir", nativePath(path), TYPED)).map(fromListed);
     if (!mayBeLossy(entries)) return entries;
+    return relist(await invoke(fs, "readdir", nativePath(path), TYPED_BYTES), entries);
   } catch (error) {
     if (!failedOnAnEntry(error)) throw error;
   }
@@ -90,6 +92,7 @@ function listSync(fs: Fs, path: string): DirEntry[] {
   try {
     entries = fs.readdirSync(nativePath(path), TYPED).map(fromListed);
     if (!mayBeLossy(entries)) return entries;
+    return relist(fs.readdirSync(nativePath(path), TYPED_BYTES), entries);
   } catch (error) {
     if (!failedOnAnEntry(error)) throw error;
   }

@@ -77,13 +77,21 @@ export function mayBeLossy(entries: readonly DirEntry[]): boolean {
   return false;
 }
 
-/** A listing from exact `names`, with the types that a lossy listing knew for the clean ones. */
-export function relist(names: readonly Listed[], lossy: readonly DirEntry[]): DirEntry[] {
+/**
+ * A listing that was asked for as `bytes`. Bun gives those without types, so the clean names get
+ * theirs from the `lossy` listing. Where a byte may still be lost, a stat has to tell.
+ */
+export function relist(bytes: readonly Listed[], lossy: readonly DirEntry[]): DirEntry[] {
   const types = new Map(lossy.map(({ name, type }) => [name, type]));
-  return names.map(fromListed).map(({ name }) => ({
-    name,
-    type: (name.includes("\ufffd") ? undefined : types.get(name)) ?? "unknown",
-  }));
+  return bytes.map((listed) => {
+    const entry = fromListed(listed);
+    // Deno makes its bytes from text.
+    if (ArrayBuffer.isView((listed as Dirent<Buffer>).name) && !("Deno" in globalThis)) {
+      return entry;
+    }
+    const { name } = entry;
+    return { name, type: (name.includes("\ufffd") ? undefined : types.get(name)) ?? "unknown" };
+  });
 }
 
 /**
