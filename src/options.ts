@@ -12,7 +12,7 @@ export interface DirWalkerOptions<Stats extends boolean = boolean> {
   stats?: Stats;
   /** Read later directories early. Default: `false` for `DirWalker`, `true` for `walk`. */
   readAhead?: boolean;
-  /** Stream every listing, not only those known to be huge. */
+  /** Make sure that a huge listing is streamed, wherever it lies. */
   stream?: boolean;
   /** A directory at this depth is reported but not opened. */
   maxDepth?: number;

@@ -2,8 +2,8 @@
 import assert from "node:assert/strict";
 import { inChild, RIGHTS, withDescriptors } from "../support/child.ts";
 import { walkWithFree } from "../support/descriptors.ts";
-import { program, run, RUNTIME, test } from "../support/runtime.ts";
-import { huge, many, sh, wide, withTree } from "../support/trees.ts";
+import { only, program, run, RUNTIME, test } from "../support/runtime.ts";
+import { huge, many, nested, sh, wide, withTree } from "../support/trees.ts";
 
 test("a deep tree and a wide one finish under ulimit -n 64, streamed or not", async () => {
   await withTree({}, async (root) => {
@@ -17,6 +17,18 @@ test("a deep tree and a wide one finish under ulimit -n 64, streamed or not", as
     }
   }, "memory");
 });
+
+test("on Node, directories too large to be read whole keep to ulimit -n 64, and are closed", () => {
+  const names = many(30, () => "", "x".repeat(150));
+  return withTree({ ...nested(70, {}, names), ...many(70, () => names) }, async (root) => {
+    for (const how of ["finish", "sync", "break", "abort", "throw", "end"]) {
+      const argv = [...program("count"), root, '{"stream":true}', how];
+      const { stdout, stderr } = await run(withDescriptors(64)(argv));
+      const count = how === "finish" || how === "sync" ? 4341 : 3000;
+      assert.deepEqual([JSON.parse(stdout), stderr], [{ count, open: 0 }, ""], how);
+    }
+  });
+}, only("node"));
 
 test("300 walks with gitignore() at once all finish under ulimit -n 256", () =>
   withTree(many(12, () => ({ ".gitignore": "n0", ...many(4, () => many(2)) })), async (root) => {

@@ -94,10 +94,10 @@ test(
 );
 
 /** For each front end: whether `directory` is still open when its first file comes. */
-async function streams({ FRONT_ENDS, openPaths }, root, directory) {
+async function streams({ FRONT_ENDS, openPaths }, root, directory, options = {}) {
   const open = {};
   for (const [name, frontEnd] of Object.entries(FRONT_ENDS)) {
-    await frontEnd(root, {}, ({ path, type }) => {
+    await frontEnd(root, options, ({ path, type }) => {
       if (type === "file" && path.startsWith(directory)) {
         open[name] ??= openPaths().includes(directory);
       }
@@ -123,9 +123,41 @@ test(
           const open = await inChild(streams, [root, big], { cwd, wrap });
           assert.deepEqual(open, { DirWalker: true, walk: true, walkSync: true }, root);
         }
+        // From `cwd` the walk starts where sizes count, and comes to where they do not.
+        for (const root of RUNTIME === "node" ? [`${cwd}/merged`, cwd] : []) {
+          const open = await inChild(streams, [root, big, { stream: true }], { cwd, wrap });
+          assert.deepEqual(open, { DirWalker: true, walk: true, walkSync: true }, root);
+        }
       },
     ),
   !canMount && "needs the right to mount",
+);
+
+test(
+  "on Node, stream: true reads a directory whole only if its size proves it tiny",
+  () =>
+    withTree(
+      { ...many(100, () => many(2)), z: { middling: many(400), tiny: many(9) } },
+      async (root) => {
+        const body = async ({ FRONT_ENDS, fs }, root) => {
+          const opened = {};
+          let current;
+          for (const method of ["opendir", "opendirSync"]) {
+            const real = fs[method];
+            fs[method] = (path, ...rest) => (current.push(path), real(path, ...rest));
+          }
+          for (const [name, frontEnd] of Object.entries(FRONT_ENDS)) {
+            current = opened[name] = [];
+            await frontEnd(root, { stream: true }, () => {});
+          }
+          return opened;
+        };
+        const one = [`${root}/z/middling`];
+        assert.deepEqual(await inChild(body, [root]), { DirWalker: one, walk: one, walkSync: one });
+      },
+      "memory",
+    ),
+  only("node"),
 );
 
 test(

@@ -4,7 +4,7 @@ import type { DirEntry, FsAdapter, Listing } from "../../fs_adapter.ts";
 import { WINDOWS } from "../host.ts";
 import { nodeBlockingCalls } from "../node_fs/blocking.ts";
 import { stream, streamSync } from "../node_fs/calls.ts";
-import { nodeLister, nodeListerSync } from "../node_fs/lister.ts";
+import { mayBelieveSizes, nodeLister, nodeListerSync } from "../node_fs/lister.ts";
 import { withReader } from "../readers/choose.ts";
 import { type ListOptions, LOOK } from "../readers/plain_reader.ts";
 import { PROBES, RunReader, type Runtime } from "../readers/run_reader.ts";
@@ -31,6 +31,7 @@ export function makeNodeAdapter(fs: typeof import("node:fs"), plain: FsAdapter):
     rights: () => () => process.permission ? undefined : "portable",
     list: nodeLister(() => fs),
     listerSync: () => listSync,
+    sifts: mayBelieveSizes,
   };
 
   // A stat before every listing would cost half as much time again, so only the first get one.

@@ -15,6 +15,9 @@ const CAREFUL: readonly Answer[] = ["careful"];
 /** The `statfs` types of ext4, XFS, Btrfs and tmpfs. */
 const LOCAL = [0xef53, 0x58465342, 0x9123683e, 0x01021994];
 
+/** One block: a few hundred names at most, which is about what a stream holds. */
+const TINY_DIRECTORY_BYTES = 4096;
+
 const believed = new Map<number, boolean>();
 
 /** Whether it is a local file system that we know. There a directory's size grows with its names. */
@@ -38,6 +41,16 @@ export function believesSizes(
   } catch {
     done(false);
   }
+}
+
+/** Whether {@linkcode believesSizes} has yet to say no for `dev`. */
+export function mayBelieveSizes(dev: number): boolean {
+  return believed.get(dev) !== false;
+}
+
+function believesSizesSync(fs: Fs, path: string, dev: number): boolean {
+  if (!believed.has(dev)) believed.set(dev, isLocal(fs.statfsSync(path)));
+  return believed.get(dev)!;
 }
 
 /** A name that may have lost a byte is left to the plain call. */
@@ -67,6 +80,7 @@ export function nodeLister(load: () => Fs): Lister {
         if (error) done(CAREFUL);
         else if (stats.size >= HUGE_DIRECTORY_BYTES) done(["huge"]);
         else if (probe === "size") trust(true);
+        else if (probe === "tiny" && stats.size > TINY_DIRECTORY_BYTES) trust(false);
         else believesSizes(fs, path, stats.dev, trust);
       });
     } catch {
@@ -83,8 +97,12 @@ export function nodeListerSync(load: () => Fs): ListerSync {
     try {
       fs ??= load();
       if (!path.isWellFormed()) return "careful";
-      if (probe === "size" && fs.statSync(path).size >= HUGE_DIRECTORY_BYTES) return "huge";
-      if (probe === "proof" && !isLocal(fs.statfsSync(path))) return "careful";
+      if (probe !== undefined) {
+        const { size, dev } = fs.statSync(path);
+        if (size >= HUGE_DIRECTORY_BYTES) return "huge";
+        if (probe === "tiny" && size > TINY_DIRECTORY_BYTES) return "careful";
+        if (probe !== "size" && !believesSizesSync(fs, path, dev)) return "careful";
+      }
       return answerOf(fs.readdirSync(path, TYPED));
     } catch {
       return "careful";

@@ -4,8 +4,11 @@ import { Batch, OVERHEAD } from "../../core/batch.ts";
 import type { Answer } from "../../core/reader.ts";
 import { RUN_MS } from "../workers/protocol.ts";
 
-/** A look before a listing: at its size, or at whether a small size can be believed. */
-export type Probe = "size" | "proof" | undefined;
+/**
+ * A look before a listing: at its size, or also at whether a small size can be believed. `"tiny"`
+ * is that proof for a walk that streams, and hands back all but the smallest.
+ */
+export type Probe = "size" | "proof" | "tiny" | undefined;
 
 /** Lists one directory, or hands it back. */
 export type Lister = (

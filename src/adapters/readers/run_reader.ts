@@ -37,6 +37,8 @@ export interface Runtime {
   readonly list?: Lister;
   /** Gives what a synchronous walk of `root` lists with if it has no scout. */
   listerSync?(root: string): ListerSync | undefined;
+  /** Whether the listers may be able to prove a directory tiny on the device `dev`. */
+  sifts?(dev: number): boolean;
 }
 
 /**
@@ -52,6 +54,7 @@ export class RunReader extends PlainReader {
   #root = "";
   /** The root's `dev:ino`. A scout that finds another sees another file system, and is not used. */
   #identity: string | undefined = undefined;
+  #dev = 0;
   #rights: (() => Access) | undefined = undefined;
   #access: Access = undefined;
   #scout: Scout | undefined = undefined;
@@ -71,7 +74,12 @@ export class RunReader extends PlainReader {
   }
 
   override get streams(): boolean {
-    return this.settings.stream && this.#scout === undefined && this.room === Infinity;
+    return this.#streamsAll && this.#scout === undefined && this.room === Infinity;
+  }
+
+  /** A stream costs Node several whole listings, so it is kept for where a size cannot rule it out. */
+  get #streamsAll(): boolean {
+    return this.settings.stream && !this.#runtime.sifts?.(this.#dev);
   }
 
   override get packs(): boolean {
@@ -100,9 +108,10 @@ export class RunReader extends PlainReader {
       done = (answers) => (this.#note(answers[0]), answer(answers));
     }
     const sized = this.#probes-- > 0 && huge === undefined;
-    const probe = libc || dir.depth === 0 ? "proof" : sized ? "size" : undefined;
+    const proved = libc || dir.depth === 0;
+    const probe = settings.stream ? "tiny" : proved ? "proof" : sized ? "size" : undefined;
     const list = settings.sync ? this.#listSync : this.#runtime.list;
-    if (list === undefined || settings.stream) return super.list(run, quota, done);
+    if (list === undefined || this.#streamsAll) return super.list(run, quota, done);
     const path = this.locate(dir.path);
     if (!settings.sync) list(path, probe, done);
     else if (probe !== undefined || this.#probes >= 0 || settings.stats) {
@@ -217,7 +226,8 @@ export class RunReader extends PlainReader {
   #trust(root: string, { type, dev, ino, nlink = 0 }: Stat): void {
     if (type !== "dir") return;
     this.#root = crossing(this.locate(root));
-    this.#identity = `${Number(dev)}:${Number(ino)}`;
+    this.#dev = Number(dev);
+    this.#identity = `${this.#dev}:${Number(ino)}`;
     this.#rights = this.#runtime.rights(this.settings, this.locate(root));
     this.#access = this.#rights();
     const { sync, stats, stream, maxDepth, readAhead } = this.settings;
