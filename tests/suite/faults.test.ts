@@ -40,24 +40,22 @@ test(
 test(
   "rules judge an entry whose stat fails by its listed type, whoever read it",
   () => {
-    const kinds = { d: {}, f: "", l: link("f") };
+    // The rule excludes files among the small letters, and directories among the capitals.
+    const kinds = { d: {}, f: "", l: link("f"), D: {}, F: "", L: link("f") };
     return withTree({ ...wide(), y: kinds, z: { ...huge(), ...kinds } }, async (root) => {
       sh("chmod 444 y z", root);
       const body = async ({ everyWay }, root) => {
-        const errors = {};
-        for (const type of ["file", "dir"]) {
-          const exclude = (entry) =>
-            /^[yz]\//.test(entry.relativePath) && (entry.type === type || entry.name.length > 1);
-          errors[type] = (await everyWay(root, { stats: true, exclude }))
-            .filter((line) => line.startsWith("E"));
-        }
-        return errors;
+        const exclude = ({ relativePath, name, type }) =>
+          /^[yz]\//.test(relativePath) &&
+          (type === (name >= "a" ? "file" : "dir") || name.length > 1);
+        return (await everyWay(root, { stats: true, exclude })).filter((line) => line[0] === "E");
       };
+      const expected = ["y/F", "y/L", "y/d", "y/l", "z/F", "z/L", "z/d", "z/l"];
       for (const deno of RIGHTS) {
-        assert.deepEqual(await inChild(body, [root], { deno, wrap: unprivileged }), {
-          file: ["EACCES y/d", "EACCES y/l", "EACCES z/d", "EACCES z/l"],
-          dir: ["EACCES y/f", "EACCES y/l", "EACCES z/f", "EACCES z/l"],
-        });
+        assert.deepEqual(
+          await inChild(body, [root], { deno, wrap: unprivileged }),
+          expected.map((path) => `EACCES ${path}`),
+        );
       }
     });
   },
