@@ -29,16 +29,17 @@ test("this runtime's adapters and the memory adapter pass checkAdapter", () =>
   ));
 
 test(
-  "where a stat fails too, bunAdapter's readDir gives the error of Bun's own readdir",
+  "where a stat fails too, readDir gives the error of the runtime's own readdir",
   () =>
     withTree({ f: "", ring: link("ring") }, async (root) => {
+      const fs = RUNTIME === "bun" ? bunAdapter() : nodeAdapter();
       const outline = ({ code, syscall, path, message }) => ({ code, syscall, path, message });
       for (const path of [`${root}/missing`, `${root}/f/below`, `${root}/ring`]) {
         const expected = await nodeFs.promises.readdir(path).then(assert.fail, outline);
-        await assert.rejects(bunAdapter().readDir(path), expected);
+        await assert.rejects(fs.readDir(path), expected);
       }
     }),
-  only("bun"),
+  only("node", "bun"),
 );
 
 test("nodeAdapter walks memfs", async () => {

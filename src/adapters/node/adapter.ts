@@ -42,8 +42,9 @@ export function makeNodeAdapter(fs: typeof import("node:fs"), plain: FsAdapter):
       if (await streamsAsText(fs, path)) return await stream(fs, path, "latin1");
       probesLeft--;
     } else if (options?.stream === undefined && probesLeft-- > 0) {
-      const { type, size } = await plain.stat(path, { follow: true });
-      if (type === "dir" && size >= HUGE_DIRECTORY_BYTES) {
+      // Where this fails the listing will too, with the error that is due.
+      const stat = await plain.stat(path, { follow: true }).catch(() => undefined);
+      if (stat?.type === "dir" && stat.size >= HUGE_DIRECTORY_BYTES) {
         return lazily(() => readDir(path, STREAM));
       }
     }
