@@ -3,8 +3,9 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import process from "node:process";
 import { walk, walkSync } from "../../mod.ts";
+import { nodeListerSync } from "../../src/adapters/node_fs/lister.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
-import { only, ROOT, RUNTIME, test } from "../support/runtime.ts";
+import { only, ROOT, RUNTIME, test, until } from "../support/runtime.ts";
 import { huge, link, many, sh, wide, withTree } from "../support/trees.ts";
 
 /** Walks `secret` while a large walk keeps whatever workers there are running. */
@@ -159,6 +160,19 @@ test(
     ),
   only("node"),
 );
+
+test("sizes stop counting on a device whose number has passed to another file system", async () => {
+  const TMPFS = 0x01021994, OVERLAY = 0x794c7630;
+  let type = TMPFS;
+  const list = nodeListerSync(() => ({
+    statSync: () => ({ size: 40, dev: -1 }),
+    statfsSync: () => ({ type }),
+    readdirSync: () => [],
+  }));
+  assert.deepEqual(list("/d", "tiny").names, []);
+  type = OVERLAY;
+  await until(() => list("/d", "tiny") === "careful");
+});
 
 test(
   "on Node an ordinary root keeps the order of readdir, on any file system",

@@ -18,7 +18,22 @@ const LOCAL = [0xef53, 0x58465342, 0x9123683e, 0x01021994];
 /** One block: a few hundred names at most, which is about what a stream holds. */
 const TINY_DIRECTORY_BYTES = 4096;
 
-const believed = new Map<number, boolean>();
+/** An unmounted device's number goes to the next mount, so sizes are believed only this long. */
+const BELIEF_MS = 250;
+
+/** For each device: until when its sizes are believed, or that they are not. */
+const believed = new Map<number, number | false>();
+
+function recall(dev: number): boolean | undefined {
+  const until = believed.get(dev);
+  return until === false ? false : Date.now() < (until ?? 0) || undefined;
+}
+
+function learn(dev: number, found: { type: number }): boolean {
+  const local = isLocal(found);
+  believed.set(dev, local && Date.now() + BELIEF_MS);
+  return local;
+}
 
 /** Whether it is a local file system that we know. There a directory's size grows with its names. */
 export function isLocal(found: { type: number } | undefined): boolean {
@@ -32,12 +47,10 @@ export function believesSizes(
   dev: number,
   done: (yes: boolean) => void,
 ): void {
-  if (believed.has(dev)) return done(believed.get(dev)!);
+  const known = recall(dev);
+  if (known !== undefined) return done(known);
   try {
-    fs.statfs(nativePath(path), (error, found) => {
-      if (!error) believed.set(dev, isLocal(found));
-      done(believed.get(dev) ?? false);
-    });
+    fs.statfs(nativePath(path), (error, found) => done(!error && learn(dev, found)));
   } catch {
     done(false);
   }
@@ -46,11 +59,6 @@ export function believesSizes(
 /** Whether {@linkcode believesSizes} has yet to say no for `dev`. */
 export function mayBelieveSizes(dev: number): boolean {
   return believed.get(dev) !== false;
-}
-
-function believesSizesSync(fs: Fs, path: string, dev: number): boolean {
-  if (!believed.has(dev)) believed.set(dev, isLocal(fs.statfsSync(path)));
-  return believed.get(dev)!;
 }
 
 /** A name that may have lost a byte is left to the plain call. */
@@ -101,7 +109,7 @@ export function nodeListerSync(load: () => Fs): ListerSync {
         const { size, dev } = fs.statSync(path);
         if (size >= HUGE_DIRECTORY_BYTES) return "huge";
         if (probe === "tiny" && size > TINY_DIRECTORY_BYTES) return "careful";
-        if (probe !== "size" && !believesSizesSync(fs, path, dev)) return "careful";
+        if (probe !== "size" && !(recall(dev) ?? learn(dev, fs.statfsSync(path)))) return "careful";
       }
       return answerOf(fs.readdirSync(path, TYPED));
     } catch {
