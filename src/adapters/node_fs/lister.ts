@@ -5,7 +5,7 @@ import { Batch } from "../../core/batch.ts";
 import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
 import type { Answer } from "../../core/reader.ts";
 import type { EntryType } from "../../fs_adapter.ts";
-import type { Lister, ListerSync } from "../readers/lister.ts";
+import type { Lister, ListerSync, Probe } from "../readers/lister.ts";
 import { listedType, nativePath, TYPED } from "./values.ts";
 
 type Fs = typeof import("node:fs");
@@ -36,8 +36,8 @@ function learn(dev: number, found: { type: number }): boolean {
 }
 
 /** Whether it is a local file system that we know. There a directory's size grows with its names. */
-export function isLocal(found: { type: number } | undefined): boolean {
-  return process.platform === "linux" && found !== undefined && LOCAL.includes(found.type >>> 0);
+export function isLocal(found: { type: number }): boolean {
+  return process.platform === "linux" && LOCAL.includes(found.type >>> 0);
 }
 
 /** Says whether a small size proves a directory small on the device `dev`, which holds `path`. */
@@ -59,6 +59,12 @@ export function believesSizes(
 /** Whether {@linkcode believesSizes} has yet to say no for `dev`. */
 export function mayBelieveSizes(dev: number): boolean {
   return believed.get(dev) !== false;
+}
+
+/** How a directory of `size` is handed back, if `probe` finds it too large to list. */
+function tooLarge(probe: Probe, size: number): "huge" | "careful" | undefined {
+  if (size >= HUGE_DIRECTORY_BYTES) return "huge";
+  return probe === "tiny" && size > TINY_DIRECTORY_BYTES ? "careful" : undefined;
 }
 
 /** A name that may have lost a byte is left to the plain call. */
@@ -85,10 +91,9 @@ export function nodeLister(load: () => Fs): Lister {
       }
       const trust = (yes: boolean): void => yes ? list(path, undefined, done) : done(CAREFUL);
       fs.stat(path, (error, stats) => {
-        if (error) done(CAREFUL);
-        else if (stats.size >= HUGE_DIRECTORY_BYTES) done(["huge"]);
+        const refusal = error ? "careful" : tooLarge(probe, stats.size);
+        if (refusal !== undefined) done([refusal]);
         else if (probe === "size") trust(true);
-        else if (probe === "tiny" && stats.size > TINY_DIRECTORY_BYTES) trust(false);
         else believesSizes(fs, path, stats.dev, trust);
       });
     } catch {
@@ -107,8 +112,8 @@ export function nodeListerSync(load: () => Fs): ListerSync {
       if (!path.isWellFormed()) return "careful";
       if (probe !== undefined) {
         const { size, dev } = fs.statSync(path);
-        if (size >= HUGE_DIRECTORY_BYTES) return "huge";
-        if (probe === "tiny" && size > TINY_DIRECTORY_BYTES) return "careful";
+        const refusal = tooLarge(probe, size);
+        if (refusal !== undefined) return refusal;
         if (probe !== "size" && !(recall(dev) ?? learn(dev, fs.statfsSync(path)))) return "careful";
       }
       return answerOf(fs.readdirSync(path, TYPED));
