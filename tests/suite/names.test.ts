@@ -123,8 +123,10 @@ test("a real file system that answers DT_UNKNOWN gives the same results", () =>
     mnt: {},
   }, async (root) => {
     sh(MAKE_LATIN1, `${root}/tree/d`);
-    sh("mkfs.ext4 -q -N 10000 -O ^filetype -d tree image 32M; mount -o loop,ro image mnt", root);
+    sh("mkfs.ext4 -q -N 10000 -O ^filetype image 32M; mount -o loop image mnt", root);
     try {
+      // The kernel fills a huge directory many times as fast as `mkfs.ext4 -d` does.
+      sh("cp -a tree/. mnt; umount mnt; mount -o loop,ro image mnt", root);
       assert.deepEqual(await everyWay(`${root}/mnt`), await everyWay(`${root}/tree`));
       const listed = [];
       for await (const { name, type } of await openDir(`${root}/mnt`)) listed.push(name + type);
