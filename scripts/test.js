@@ -4,7 +4,7 @@
 
 import { spawn, spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
-import { availableParallelism } from "node:os";
+import { availableParallelism, getPriority, setPriority } from "node:os";
 import process from "node:process";
 import { BINARIES, install, ROOT } from "./tools.js";
 
@@ -20,6 +20,7 @@ const COUNTERS = {
 
 const { deno, bun, node, systemNode } = BINARIES;
 const NODE_TEST = ["--test", "--test-reporter=spec"];
+const NODE_SUITE = ["--test-reporter=spec", "scripts/in_one_process.js"];
 const DENO_TEST = [deno, "test", "-A", "--no-check"];
 
 // DIR_WALKER_STD_MAP names an import map that points `@std/` at a local copy.
@@ -35,11 +36,11 @@ const PARTS = {
     counters: COUNTERS.bun,
     command: [bun, "test", "--timeout", "120000"],
   },
-  node: { files: "tests/suite", counters: COUNTERS.node, command: [node, ...NODE_TEST] },
+  node: { files: "tests/suite", counters: COUNTERS.node, command: [node, ...NODE_SUITE] },
   build: {
     files: ".build/tests/suite",
     counters: COUNTERS.node,
-    command: [systemNode, ...NODE_TEST],
+    command: [systemNode, ...NODE_SUITE],
   },
   package: { files: "tests/package", counters: COUNTERS.node, command: [node, ...NODE_TEST] },
   tools: { files: "tests/tools", counters: COUNTERS.node, command: [node, ...NODE_TEST] },
@@ -77,6 +78,8 @@ async function run(name) {
     env: { ...env, ...certificates },
     stdio: ["ignore", "pipe", "pipe"],
   });
+  // Deno's part is the longest. With an equal share it would end alone, and leave cores idle.
+  if (name !== "deno" && child.pid) setPriority(child.pid, Math.min(19, getPriority() + 3));
   let output = "";
   for (const stream of [child.stdout, child.stderr]) {
     stream.setEncoding("utf8").on("data", (text) => output += text);
