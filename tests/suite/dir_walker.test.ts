@@ -161,7 +161,11 @@ test("a timer's pause() gets in even when the adapter answers at once", async ()
 });
 
 test("a tree 10,000 levels deep does not overflow the stack", async () => {
-  const walker = new DirWalker(".", { fs: memoryAdapter(nested(10_000)), stats: false });
+  // The memory adapter follows each path from the top, so it is asked only for the deepest.
+  const memory = memoryAdapter(nested(10_000));
+  let level = 0;
+  const readDir = (path) => memory.readDir(level++ < 10_000 ? "." : path);
+  const walker = new DirWalker(".", { fs: { ...memory, readDir }, stats: false });
   let pops = 0;
   walker.addEventListener("pop", () => pops++);
   assert.equal((await walker.done).dirs, 10_001);
