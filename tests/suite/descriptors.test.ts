@@ -75,7 +75,7 @@ test("where stopping its workers frees nothing, a walk still reports EMFILE, und
     for (const faked of [false, true]) {
       assert.deepEqual(await inChild(body, [root, faked]), ["EMFILE", true]);
     }
-  }));
+  }, "memory"));
 
 test("workers give up their descriptors when the program has taken all the others", () =>
   withTree(wide(), async (root) => {
@@ -92,7 +92,7 @@ test("workers give up their descriptors when the program has taken all the other
       return length;
     };
     assert.equal(await inChild(body, [root], { wrap: withDescriptors(128) }), 4841);
-  }));
+  }, "memory"));
 
 test("an open listing is read to its end though its worker has stopped and none can start", () =>
   withTree(huge(), async (root) => {

@@ -237,7 +237,7 @@ test(
         const seen = await inChild(body, [root, stats], { wrap: (argv) => [...drop, ...argv] });
         assert.deepEqual(seen, ["y", "y/z", "y/z/x"]);
       }
-    }),
+    }, "memory"),
   CANNOT_DROP,
 );
 

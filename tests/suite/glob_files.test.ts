@@ -174,7 +174,7 @@ test("a large tree gives the same through workers as through plain calls", () =>
       await globFiles(["**/n1", "*/n2/n0"], { cwd, fs: { ...defaultAdapter() } }),
       paths,
     );
-  }));
+  }, "memory"));
 
 test("on Deno it needs permission for the bases alone", () =>
   withTree(TREE, async (top) => {

@@ -57,7 +57,7 @@ test("any character in a name comes back unchanged, before and after workers sta
       .toArray();
     assert.deepEqual(files.map(({ name }) => name).sort(), [...names, ...names].sort());
     for (const { path, name } of files) assert.deepEqual(readFileSync(path), bytes(name));
-  });
+  }, "memory");
 });
 
 test(
@@ -95,7 +95,7 @@ test(
           `file ${z}f\udcff`,
         ]);
       }
-    }),
+    }, "memory"),
   only("node", "bun") || CANNOT_DROP,
 );
 
@@ -111,11 +111,14 @@ test(
         );
       }
       await assert.rejects(walk(root).toArray(), /not UTF-8, so Deno cannot reach it/);
-    }),
+    }, "memory"),
   only("deno"),
 );
 
 const canLoop = IS_ROOT && has("mkfs.ext4") && existsSync("/dev/loop-control");
+
+const mountImage = (root, features) =>
+  sh(`mkfs.ext4 -q -N 10000 -O ${features} image 32M; mount -o loop image mnt`, root);
 
 test("a real file system that answers DT_UNKNOWN gives the same results", () =>
   withTree({
@@ -123,7 +126,7 @@ test("a real file system that answers DT_UNKNOWN gives the same results", () =>
     mnt: {},
   }, async (root) => {
     sh(MAKE_LATIN1, `${root}/tree/d`);
-    sh("mkfs.ext4 -q -N 10000 -O ^filetype image 32M; mount -o loop image mnt", root);
+    mountImage(root, "^filetype");
     try {
       // The kernel fills a huge directory many times as fast as `mkfs.ext4 -d` does.
       sh("cp -a tree/. mnt; umount mnt; mount -o loop,ro image mnt", root);
@@ -141,7 +144,7 @@ test("a real file system that answers DT_UNKNOWN gives the same results", () =>
     } finally {
       sh("umount mnt", root);
     }
-  }), !canLoop && "needs root, mkfs.ext4 and a loop device");
+  }, "memory"), !canLoop && "needs root, mkfs.ext4 and a loop device");
 
 /** A huge directory, with names that are not ASCII all through it. */
 const oddHuge = () => ({
@@ -179,7 +182,7 @@ test(
     withTree({ mnt: {} }, async (root) => {
       // With no index, long names are listed as they were made. The strays must come late, since
       // a whole listing stands in for a first batch that fails.
-      sh("mkfs.ext4 -q -N 10000 -O ^filetype,^dir_index image 32M; mount -o loop image mnt", root);
+      mountImage(root, "^filetype,^dir_index");
       try {
         const big = `${root}/mnt/big`;
         mkdirSync(big);
@@ -188,7 +191,7 @@ test(
       } finally {
         sh("umount mnt", root);
       }
-    }),
+    }, "memory"),
   only("node", "bun") || (!canLoop && "needs root, mkfs.ext4 and a loop device"),
 );
 
