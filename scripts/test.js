@@ -79,7 +79,7 @@ async function run(name) {
     stdio: ["ignore", "pipe", "pipe"],
   });
   // Deno's part is the longest. With an equal share it would end alone, and leave cores idle.
-  if (name !== "deno" && child.pid) setPriority(child.pid, Math.min(19, getPriority() + 3));
+  if (name !== "deno" && child.pid) setPriority(child.pid, Math.min(19, getPriority() + 4));
   let output = "";
   for (const stream of [child.stdout, child.stderr]) {
     stream.setEncoding("utf8").on("data", (text) => output += text);
