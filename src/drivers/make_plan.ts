@@ -101,7 +101,8 @@ export function makePlan(
     sameFileSystem: options.sameFileSystem ?? false,
     resumeFrom: options.resumeFrom,
   };
-  const plan: Plan = { ...settings, reader: readerFor(settings) };
+  // A spread would give each plan a shape of its own on Node 20, and slow every later walk.
+  const plan: Plan = Object.assign(settings, { reader: readerFor(settings) });
   need(plan, "readDir", frontEnd);
   need(plan, "stat", frontEnd);
   for (const { needs } of plan.filters.scopes) {

@@ -121,9 +121,10 @@ class GitScope implements Scope {
   }
 
   *#atTop(visit: Visit, repository: Repository | undefined): Work<GitScope> {
-    const { user } = this.#realm;
+    const { fileNames, triggers, user } = this.#realm;
     const { ignoreCase, excludesFile } = yield* readSettings(visit, repository, user);
-    const realm = { ...this.#realm, fold: ignoreCase, valid: repository?.grade === "valid" };
+    const valid = repository?.grade === "valid";
+    const realm = { fileNames, triggers, user, fold: ignoreCase, valid };
     const exclude = repository && `${repository.common}info${visit.paths.separator}exclude`;
     const paths = [];
     if (excludesFile && (user || visit.canRead(excludesFile))) paths.push(excludesFile);

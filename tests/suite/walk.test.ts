@@ -1,10 +1,12 @@
 import assert from "node:assert/strict";
 import { lstatSync } from "node:fs";
 import { pathToFileURL } from "node:url";
+import { setFlagsFromString } from "node:v8";
 import { DirWalker, walk, walkSync } from "../../mod.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
+import { makePlan } from "../../src/drivers/make_plan.ts";
 import { glob } from "../../src/filters/mod.ts";
-import { lines, sleep, test } from "../support/runtime.ts";
+import { lines, only, sleep, test } from "../support/runtime.ts";
 import { FIFO, link, many, sh, wide, withTree } from "../support/trees.ts";
 import { everyWay, FRONT_ENDS, pathsOf, recording, twins } from "../support/walks.ts";
 
@@ -226,3 +228,10 @@ test("an object shaped like node:fs is refused with the name of its adapter", ()
     /nodeAdapter\(fs\)/,
   );
 });
+
+test("every walk's plan has the same shape, so V8 keeps the code that it compiled", () => {
+  setFlagsFromString("--allow-natives-syntax");
+  const same = new Function("a", "b", "return %HaveSameMap(a, b)");
+  const plans = Array.from({ length: 40 }, () => makePlan("walk", ".", { fs }));
+  assert.equal(plans.filter((plan) => !same(plan, plans[0])).length, 0);
+}, only("node"));
