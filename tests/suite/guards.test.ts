@@ -94,6 +94,33 @@ test(
   only("deno"),
 );
 
+test(
+  "a walk that streams asks for Deno's rights again before libc reads, and not for small ones",
+  () =>
+    withTree({ small: many(30, () => ({})), outer: { huge: huge() } }, async (cwd) => {
+      const body = async ({ walk, process }) => {
+        const { permissions, readDir } = Deno;
+        const query = permissions.querySync.bind(permissions);
+        let asked, plain;
+        permissions.querySync = (right) => (asked += right.name === "run", query(right));
+        Deno.readDir = (path) => (plain.push(path.slice(process.cwd().length + 1)), readDir(path));
+        const streamed = async (root) => {
+          [asked, plain] = [0, []];
+          const { length } = await walk(root, { stream: true }).toArray();
+          return { length, plain, asked };
+        };
+        const seen = [await streamed("small"), await streamed("outer")];
+        permissions.revokeSync({ name: "run" });
+        return [...seen, await streamed("outer")];
+      };
+      const [small, granted, revoked] = await inChild(body, [], { cwd });
+      assert.ok(small.length === 31 && small.asked < 5, `asked ${small.asked} times`);
+      assert.deepEqual([granted.length, granted.plain], [2502, ["outer"]]);
+      assert.deepEqual([revoked.length, revoked.plain], [2502, ["outer", "outer/huge"]]);
+    }),
+  only("deno"),
+);
+
 /** For each front end: whether `directory` is still open when its first file comes. */
 async function streams({ FRONT_ENDS, openPaths }, root, directory, options = {}) {
   const open = {};

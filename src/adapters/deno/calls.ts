@@ -106,6 +106,8 @@ export function denoCalls(
     }
   };
   const inTurn = limiter(MAX_OPENINGS);
+  // Asking takes longer than a stat, so after a yes it is put off until libc is about to be used.
+  let hadAllRights = false;
   const isHuge = (path: string): Promise<boolean> =>
     deno.stat(path).then(({ size }) => size >= HUGE_DIRECTORY_BYTES, () => false);
   /**
@@ -114,8 +116,10 @@ export function denoCalls(
    * first entry by some 35 ms.
    */
   const streamFast = async (path: string, running: boolean): Promise<Listing | undefined> => {
-    const libc = (running || pool.retained) && hasAllRights() && libcFor(path);
-    if (!libc || !(running || await isHuge(path))) return undefined;
+    const hopeful = (running || pool.retained) && (hadAllRights ||= hasAllRights());
+    if (!hopeful || !(running || await isHuge(path))) return undefined;
+    const libc = (hadAllRights = hasAllRights()) && libcFor(path);
+    if (!libc) return undefined;
     const opened = await libc.openIn(pool, path);
     return opened && streamIn(pool, opened, restater(), () => whole(deno, path));
   };
