@@ -27,6 +27,12 @@ export interface Link {
   charge: number;
 }
 
+/** Starts the reads that {@linkcode ReadAhead} chooses. */
+export interface Starter {
+  /** Says how many reads it began for `link`, or that it takes no more for now. */
+  startEarly(link: Link): number | "stop";
+}
+
 /**
  * Chooses what to read early. Directories with something left to read form a ring in depth-first
  * order, because reading ahead pays only when it reads what the consumer needs next.
@@ -94,10 +100,10 @@ export class ReadAhead {
   }
 
   /**
-   * Offers `start` the directories in the order of need, until it or a limit says stop. It says how
-   * many reads it began. `running` are in flight, and the reader has `room` for more.
+   * Offers `starter` the directories in the order of need, until it or a limit says stop. `running`
+   * reads are in flight, and the reader has `room` for more.
    */
-  fill(running: number, room: number, start: (link: Link) => number | "stop"): void {
+  fill(running: number, room: number, starter: Starter): void {
     // Waiting until a good part of the reads are back keeps the scans few and the batches large.
     if (running > this.#refillAt || room === 0) return;
     const single = room === Infinity;
@@ -109,10 +115,10 @@ export class ReadAhead {
     for (let link = ring.next!, at = 0, next; link !== ring && running < limit; link = next) {
       next = link.next!; // A step that needs no I/O may take `link` off the ring at once.
       this.full = this.#held + (running + 1) * expected >= (at++ < front ? BUDGET : BUDGET / 2);
-      const begun = this.full ? "stop" : start(link);
+      const begun = this.full ? "stop" : starter.startEarly(link);
       if (begun === "stop") break;
       running += begun;
     }
-    this.#refillAt = Math.max(FIRST_WINDOW, running / 2);
+    this.#refillAt = Math.max(FIRST_WINDOW, running >> 1);
   }
 }

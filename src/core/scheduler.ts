@@ -7,7 +7,7 @@ import { Filters } from "./filters.ts";
 import { Handles } from "./handles.ts";
 import { type Chunk, Job, judge, subdirectory, type Task, Thrown, type Verdict } from "./job.ts";
 import type { Plan } from "./plan.ts";
-import { type Link, QUOTA, ReadAhead, STAT_WEIGHT } from "./read_ahead.ts";
+import { type Link, QUOTA, ReadAhead, type Starter, STAT_WEIGHT } from "./read_ahead.ts";
 import type { Answer, Reader } from "./reader.ts";
 import { isSettled } from "./resolve.ts";
 import type { Revisited } from "./start.ts";
@@ -19,17 +19,24 @@ const MAX_CALLS = 512;
 const SPARE_HANDLES = 4;
 
 /**
+ * Hears of each answer, and whether the traversal may now get further. A closure would be
+ * new in each walk, and V8 would compile its callers again at the second.
+ */
+export interface Watcher {
+  answered(progressed: boolean): void;
+}
+
+/**
  * Decides which I/O comes next, and takes in the answers. It starts I/O only in {@linkcode pump},
  * so a driver that does not pump has paused it all. Closing a listing is the one exception.
  */
-export class Scheduler {
+export class Scheduler implements Starter {
   /** The job of the unreported directory whose only child is the root. */
   readonly origin: Job;
   readonly #plan: Plan;
   readonly #reader: Reader;
-  readonly #begin: () => Task;
-  /** Called after each answer, with whether the traversal may now get further. */
-  readonly #onAnswer: (progressed: boolean) => void;
+  readonly #opener: { begin(): Task };
+  readonly #watcher: Watcher | undefined;
   readonly #handles = new Handles<Job>();
   readonly #ahead: ReadAhead | undefined;
   readonly #outbox: [Job, Call][] = [];
@@ -46,6 +53,8 @@ export class Scheduler {
   #unaskedStream = false;
   #progressed = false;
   #held = false;
+  /** With an initialiser V8 takes it for a constant, and drops the compiled code as a walk ends. */
+  #stopped: boolean;
   /** As the reader last said: whether its runs are of one directory, and whether it streams. */
   #single = true;
   #streams = false;
@@ -53,24 +62,23 @@ export class Scheduler {
   descends: boolean;
   /** Whether {@linkcode pump} may have something to do. */
   due = false;
-  stopped = false;
 
-  /** `begin` gives the work that opens `origin`. */
-  constructor(
-    plan: Plan,
-    origin: Directory,
-    begin: () => Task,
-    onAnswer: (progressed: boolean) => void,
-  ) {
+  /** `opener` gives the work that opens `origin`. */
+  constructor(plan: Plan, origin: Directory, opener: { begin(): Task }, watcher?: Watcher) {
     this.#plan = plan;
     this.#reader = plan.reader;
     this.origin = new Job(origin);
     this.origin.stage = "reached";
     this.origin.verdict = plan.filters.forRoot();
-    this.#begin = begin;
-    this.#onAnswer = onAnswer;
+    this.#opener = opener;
+    this.#watcher = watcher;
+    this.#stopped = false;
     this.descends = plan.readAhead;
     this.#ahead = plan.readAhead && !plan.sync ? new ReadAhead(this.origin, plan.stats) : undefined;
+  }
+
+  get stopped(): boolean {
+    return this.#stopped;
   }
 
   /** Whether no call is out. */
@@ -81,7 +89,7 @@ export class Scheduler {
   /** Starts whatever I/O is due. Returns whether the traversal got further meanwhile. */
   pump(): boolean {
     this.#held = this.#progressed = false;
-    while (this.due && !this.#held && !this.stopped) {
+    while (this.due && !this.#held && !this.#stopped) {
       if (this.#outbox.length > 0) this.#perform(...this.#outbox.shift()!);
       else this.#startReads();
     }
@@ -95,7 +103,7 @@ export class Scheduler {
 
   /** From now on the only calls are those that close listings. */
   stop(): void {
-    this.stopped = true;
+    this.#stopped = true;
     for (const [job] of this.#outbox.splice(0)) this.#abandon(job);
     for (const job of this.#handles.holders) if (!job.busy) this.#discard(job);
   }
@@ -175,7 +183,7 @@ export class Scheduler {
       if (!job.busy) this.#startWanted(job);
       if (job.starved || !job.busy) return;
     }
-    this.#ahead?.fill(this.#running, this.#reader.room, this.#startEarly);
+    this.#ahead?.fill(this.#running, this.#reader.room, this);
   }
 
   #startWanted(job: Job): void {
@@ -206,10 +214,10 @@ export class Scheduler {
     this.#run(shortest, shortest.contents!.pull());
   }
 
-  readonly #startEarly = (link: Link): number | "stop" => {
+  startEarly(link: Link): number | "stop" {
     const job = link as Job;
     if (job.busy || (job.opened && this.#weigh(job) >= CHUNK)) return 0;
-    if (this.#held || this.stopped || this.#unsettled >= MAX_CALLS) return "stop";
+    if (this.#held || this.#stopped || this.#unsettled >= MAX_CALLS) return "stop";
     const streams = job.huge || this.#unaskedStream ||
       (job.careful ? this.#plan.stream : this.#streams);
     if (streams && !job.opened) {
@@ -218,13 +226,13 @@ export class Scheduler {
     }
     this.#start(job);
     return 1;
-  };
+  }
 
   /** Starts the next step of `job`. Its opening takes the idle directories after it along. */
   #start(job: Job): void {
     job.busy = job.stage;
     if (job.opened) return this.#run(job, job.contents!.more());
-    if (job === this.origin) return this.#run(job, this.#begin());
+    if (job === this.origin) return this.#run(job, this.#opener.begin());
     const known = job.listing ?? namesFor(job);
     job.listing = undefined;
     if (known !== undefined) return this.#accept(job, known);
@@ -244,7 +252,7 @@ export class Scheduler {
       this.#unsettled--;
       ahead?.observe(run.length, answers.length, (answers[0] as Batch).size ?? 0);
       for (let i = 0; i < run.length; i++) this.#accept(run[i], answers[i]);
-      this.#onAnswer(this.#progressed);
+      this.#watcher?.answered(this.#progressed);
     });
   }
 
@@ -325,7 +333,7 @@ export class Scheduler {
       } else if (ended || !(outcome instanceof Failure && this.#putOff(job, outcome))) {
         this.#resume(job, outcome);
       }
-      this.#onAnswer(this.#progressed);
+      this.#watcher?.answered(this.#progressed);
     });
   }
 
@@ -353,7 +361,7 @@ export class Scheduler {
     if (job.contents === undefined) {
       this.#handles.release(job);
       ahead?.remove(job);
-    } else if (this.stopped) this.#discard(job);
+    } else if (this.#stopped) this.#discard(job);
     if (job.stage !== "reached") ahead?.charge(job, this.#weigh(job) + (job.contents?.size ?? 0));
     if (job.stage !== "early" && (job.ready.length > 0 || job.contents === undefined)) {
       this.#progressed = true;
@@ -382,7 +390,7 @@ export class Scheduler {
         ? item
         : new Job(subdirectory(job.dir, chunk, at, plan), item as Found);
       // Nothing is gained by reading the root before it has been reported.
-      if (this.#ahead === undefined || this.stopped || job === this.origin) continue;
+      if (this.#ahead === undefined || this.#stopped || job === this.origin) continue;
       if (!(this.verdict(child, filters) instanceof Filters)) continue;
       this.#ahead.add(child, job);
       // A run's quota bounds how deep this goes.
@@ -419,12 +427,12 @@ export class Scheduler {
       closed();
       this.#unsettled--;
       this.due = true;
-      this.#onAnswer(this.#progressed);
+      this.#watcher?.answered(this.#progressed);
     });
   }
 
   #abandoned(job: Job): boolean {
-    return job.stage === "dropped" || this.stopped;
+    return job.stage === "dropped" || this.#stopped;
   }
 }
 

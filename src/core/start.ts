@@ -21,13 +21,13 @@ export interface Revisited {
   readonly failure: WalkError | undefined;
 }
 
-function rootEntry({ paths }: Plan): Entry {
-  return { path: paths.root, relativePath: "", name: paths.rootName, depth: 0, type: "dir" };
+function rootEntry({ paths }: Plan, depth = 0): Entry {
+  return { path: paths.root, relativePath: "", name: paths.rootName, depth, type: "dir" };
 }
 
 /** The unreported directory whose only child is the root. It spares the root a case of its own. */
 export function makeOrigin(plan: Plan): Directory {
-  return new Directory({ ...rootEntry(plan), depth: -1 }, undefined, plan.paths);
+  return new Directory(rootEntry(plan, -1), undefined, plan.paths);
 }
 
 /** The origin's one chunk. */

@@ -8,7 +8,7 @@ import type { Filters } from "./filters.ts";
 import { type Chunk, chunkOf, Job, judge, subdirectory, type Task, Thrown } from "./job.ts";
 import type { Plan } from "./plan.ts";
 import { decode, encode, type Position } from "./position.ts";
-import { Scheduler } from "./scheduler.ts";
+import { Scheduler, type Watcher } from "./scheduler.ts";
 import { findRoot, makeOrigin, revisit } from "./start.ts";
 
 /** With `order: "any"`, the most directories that are begun and unfinished before it waits. */
@@ -74,11 +74,12 @@ export interface Mark extends Omit<Position, "stack"> {
 export class Traversal {
   readonly io: Scheduler;
   /** The subject of the last `file`, `dir`, `other` or `pop`. */
-  entry!: Entry;
+  entry: Entry = undefined!;
   /** The subject of the last `error`. */
-  error!: WalkError;
+  error: WalkError = undefined!;
 
   readonly #plan: Plan;
+  readonly #resumed: Position | undefined;
   /** Whether options other than rules keep some entries from being reported. */
   readonly #selects: boolean;
   readonly #stride: number;
@@ -96,14 +97,13 @@ export class Traversal {
   #skipped: Frame | undefined = undefined;
   #ignoreNext = false;
 
-  /** `onAnswer` hears of each answer from the reader, and whether pulling is worth trying again. */
-  constructor(plan: Plan, onAnswer: (progressed: boolean) => void) {
-    const position = plan.resumeFrom === undefined ? undefined : decode(plan);
+  constructor(plan: Plan, watcher?: Watcher) {
+    const position = this.#resumed = plan.resumeFrom === undefined ? undefined : decode(plan);
     this.#plan = plan;
     this.#selects = plan.minDepth > 0 || plan.types !== undefined;
     this.#stride = plan.filters.needEntry ? 1 : STRIDE;
     const origin = makeOrigin(plan);
-    this.io = new Scheduler(plan, origin, () => this.#begin(position), onAnswer);
+    this.io = new Scheduler(plan, origin, this, watcher);
     this.#stack = [this.#current = new Frame(undefined, "", false, origin)];
     this.#current.job = this.io.origin;
     if (position === undefined) return;
@@ -219,10 +219,11 @@ export class Traversal {
     return encode({ stack, ...position }, this.#plan);
   }
 
-  *#begin(position: Position | undefined): Task {
+  /** The scheduler's first task: to find the root, or the directories of the checkpoint. */
+  *begin(): Task {
     const origin = this.io.origin.dir;
     if (this.#stack[0].after === undefined) return yield* findRoot(origin, this.#plan);
-    for (const level of yield* revisit(position!, origin, this.#plan)) {
+    for (const level of yield* revisit(this.#resumed!, origin, this.#plan)) {
       const frame = this.#stack[level.dir.depth + 1];
       frame.dir = level.dir;
       frame.job = this.io.adopt(level);

@@ -1,6 +1,6 @@
 import type { Plan } from "../core/plan.ts";
 import type { Reader } from "../core/reader.ts";
-import type { Scheduler } from "../core/scheduler.ts";
+import type { Scheduler, Watcher } from "../core/scheduler.ts";
 import { type Step, Traversal } from "../core/traversal.ts";
 import type { Entry } from "../entry.ts";
 import { briefly, nextTurn } from "./event_loop.ts";
@@ -15,7 +15,7 @@ const SHORT_SLICE_MS = 1;
 const STEPS_PER_LOOK = 16;
 
 /** Keeps a traversal's I/O going, and shares the thread with the rest of the program. */
-export class AsyncDriver {
+export class AsyncDriver implements Watcher {
   readonly traversal: Traversal;
   readonly #io: Scheduler;
   readonly #reader: Reader;
@@ -31,7 +31,7 @@ export class AsyncDriver {
   #drained: (() => void) | undefined = undefined;
 
   constructor(plan: Plan) {
-    this.traversal = new Traversal(plan, (progressed) => plan.sync || this.#onAnswer(progressed));
+    this.traversal = new Traversal(plan, plan.sync ? undefined : this);
     this.#io = this.traversal.io;
     this.#reader = plan.reader;
     this.#sliceMs = plan.readAhead ? SLICE_MS : SHORT_SLICE_MS;
@@ -104,7 +104,7 @@ export class AsyncDriver {
     this.#wake = undefined;
   }
 
-  #onAnswer(progressed: boolean): void {
+  answered(progressed: boolean): void {
     if (this.#drained !== undefined && this.#io.idle) this.#drained();
     if (++this.#steps >= STEPS_PER_LOOK) this.#look();
     if (this.#held || this.#resting) return;

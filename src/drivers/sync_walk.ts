@@ -11,7 +11,7 @@ export class SyncWalk extends Cursor {
   #over = false;
 
   constructor(plan: Plan, options: Pick<WalkOptions, "signal" | "onError"> | undefined) {
-    super(new Traversal(plan, () => {}), plan, options);
+    super(new Traversal(plan), plan, options);
     this.#unwatched = !plan.filters.needEntry && typeof plan.sort !== "function" &&
       !options?.onError;
   }

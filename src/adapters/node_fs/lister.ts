@@ -69,8 +69,9 @@ function tooLarge(probe: Probe, size: number): "huge" | "careful" | undefined {
 
 /** A name that may have lost a byte is left to the plain call. */
 function answerOf(dirents: Dirent[]): Batch | "careful" {
-  const names = new Array<string>(dirents.length);
-  const types = new Array<EntryType>(dirents.length);
+  // A copy is ready to hold objects. `new Array` starts as one of integers, and has to be converted.
+  const names = dirents.slice() as unknown[] as string[];
+  const types = dirents.slice() as unknown[] as EntryType[];
   for (let at = 0; at < dirents.length; at++) {
     const dirent = dirents[at];
     if ((names[at] = dirent.name).includes("\ufffd")) return "careful";
