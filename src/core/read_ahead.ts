@@ -90,8 +90,10 @@ export class ReadAhead {
     const weight = size > this.#typicalSize && this.#window < FRONT ? 2 : 32;
     this.#typicalSize += (size - this.#typicalSize) / weight;
     if (this.#window < this.#maxWindow) this.#window += 2;
-    if (answered < asked) this.width = (this.width + answered + 1) >> 1;
-    else if (asked >= this.width) this.width = Math.min(RUN, asked * 2 + 1);
+    // Worked out every time: a step that only a walk's start takes has V8 compile its caller anew.
+    const wider = Math.min(RUN, asked * 2 + 1);
+    const { width } = this;
+    this.width = answered < asked ? (width + answered + 1) >> 1 : asked < width ? width : wider;
   }
 
   /** The process ran out of descriptors with `running` reads in flight. */
