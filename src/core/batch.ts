@@ -3,6 +3,9 @@ import type { EntryType, Stat } from "../fs_adapter.ts";
 /** What holding a directory costs apart from its entries, counted in entries. */
 export const OVERHEAD = 4;
 
+/** The bits of {@linkcode Batch.holds}: a directory with no listing, a link, an unknown type. */
+export const UNLISTED = 1, LINK = 2, UNKNOWN = 4;
+
 /**
  * What a reader knows of an entry besides its type. For a directory: its whole listing, or that it
  * is too large for that. For an `"unknown"` entry: the type that it was listed with before its stat
@@ -10,72 +13,58 @@ export const OVERHEAD = 4;
  */
 export type Found = Batch | "huge" | EntryType | Error | undefined;
 
+export interface Child<Known = Found> {
+  readonly name: string;
+  readonly type: EntryType;
+  found: Known;
+}
+
+/** Most entries are regular files of which no more is known, and such a one is just its name. */
+export type Item<Known = Found> = string | Child<Known>;
+
 /** Names from one directory. It goes from reader to scheduler to traversal, and has one holder. */
-export class Batch<Item = Found> {
-  readonly names: readonly string[];
-  readonly types: readonly EntryType[];
+export class Batch<Known = Found> {
+  readonly items: Item<Known>[];
   /** Gives an entry's own stat, unless its type is `"unknown"`. */
   readonly stat: ((at: number) => Stat) | undefined;
-  /** What is known beyond that, by position. */
-  items: Item[] | undefined;
-  // These four take in the listings that are attached, so that none of them has to be looked at.
+  // These two take in the listings that are attached, so that none of them has to be looked at.
+  readonly holds: number;
   size: number;
-  unlisted = 0;
-  unknowns = 0;
-  links = 0;
 
-  constructor(names: Batch["names"], types: Batch["types"], stat?: Batch["stat"], items?: Item[]) {
-    this.names = names;
-    this.types = types;
-    this.stat = stat;
+  constructor(items: Item<Known>[], stat: Batch["stat"], holds: number, size: number) {
     this.items = items;
-    this.size = types.length;
-    for (let at = 0; at < types.length; at++) {
-      const type = types[at];
-      if (type === "file") continue;
-      if (type === "dir") this.unlisted++;
-      else if (type === "symlink") this.links++;
-      else if (type === "unknown") this.unknowns++;
-    }
-  }
-
-  /** Adds what was found in the subdirectory `at`, once nothing more will be attached to that. */
-  attach(this: Batch, at: number, found: Batch | "huge"): void {
-    (this.items ??= new Array(this.types.length))[at] = found;
-    if (found === "huge") return;
-    this.size += found.size + OVERHEAD;
-    this.unlisted += found.unlisted - 1;
-    this.unknowns += found.unknowns;
-    this.links += found.links;
-  }
-
-  slice(start: number, end: number): Batch<Item> {
-    const { names, types, stat, items } = this;
-    const shifted = stat && ((at: number): Stat => stat(start + at));
-    const part = <T>(values: readonly T[]): T[] => values.slice(start, end);
-    return new Batch(part(names), part(types), shifted, items && part(items));
+    this.stat = stat;
+    this.holds = holds;
+    this.size = size;
   }
 }
 
-/** The names and types of `parts`, one after another. */
-export function joined(parts: readonly Batch[]): Batch {
-  const names = ([] as string[]).concat(...parts.map(({ names }) => names));
-  return new Batch(names, ([] as EntryType[]).concat(...parts.map(({ types }) => types)));
+/** The batch of `items`, for a caller that has not kept count of what they hold. */
+export function batchOf<Known = Found>(items: Item<Known>[], stat?: Batch["stat"]): Batch<Known> {
+  let holds = 0;
+  let size = items.length;
+  for (let at = 0; at < items.length; at++) {
+    const item = items[at];
+    if (typeof item === "string") continue;
+    holds |= item.found instanceof Batch ? item.found.holds : bitOf(item.type);
+    if (item.found instanceof Batch) size += item.found.size + OVERHEAD;
+  }
+  return new Batch(items, stat, holds, size);
 }
 
-/** Where one name is. */
-export interface Slot {
-  readonly name: string;
-  readonly batch: Batch;
-  readonly at: number;
+/** What an entry adds to {@linkcode Batch.holds}, unless a listing is attached to it. */
+export function bitOf(type: EntryType): number {
+  return type === "dir" ? UNLISTED : type === "symlink" ? LINK : type === "unknown" ? UNKNOWN : 0;
 }
 
-/** The names of other batches, in another order. */
-export function reordered(slots: readonly Slot[]): Batch {
-  return new Batch(
-    slots.map(({ name }) => name),
-    slots.map(({ batch, at }) => batch.types[at]),
-    slots[0]?.batch.stat && ((index) => slots[index].batch.stat!(slots[index].at)),
-    slots.map(({ batch, at }) => batch.items?.[at]),
-  );
+export function itemOf(name: string, type: EntryType, found?: Found): Item {
+  return type === "file" ? name : { name, type, found };
+}
+
+export function childOf<Known>(item: Item<Known>): Child<Known | undefined> {
+  return typeof item === "string" ? { name: item, type: "file", found: undefined } : item;
+}
+
+export function nameOf(item: Item<unknown>): string {
+  return typeof item === "string" ? item : item.name;
 }

@@ -1,11 +1,11 @@
 import type { Entry } from "../entry.ts";
 import type { WalkError } from "../walk_error.ts";
-import { Batch, type Found, joined, reordered, type Slot } from "./batch.ts";
+import { Batch, batchOf, childOf, type Found, itemOf, nameOf } from "./batch.ts";
 import { BREATHE, Failure, Stream, type Work } from "./call.ts";
-import type { Directory } from "./directory.ts";
+import { type Directory, entryIn, subdirectory } from "./directory.ts";
 import { Fault, walkError } from "./errors.ts";
 import type { Filters } from "./filters.ts";
-import { chunkOf, Job, type Passed, type Rest, subdirectory, type Task } from "./job.ts";
+import { Job, type Passed, type Rest, settled, type Task } from "./job.ts";
 import { compareNames, sorted } from "./order.ts";
 import { type Plan, visit } from "./plan.ts";
 import { settle, vanished } from "./resolve.ts";
@@ -41,24 +41,23 @@ export class Contents implements Rest {
   *open(answer: Batch | Stream | Failure | readonly string[], passed: Passed | undefined): Task {
     if (answer instanceof Failure) yield* this.#fail(answer.reason);
     else if (answer instanceof Batch) this.#add(answer);
-    else if (!(answer instanceof Stream)) this.#add(new Batch(answer, answer.map(() => "unknown")));
-    else {
+    else if (answer instanceof Stream) {
       this.stream = answer;
       yield* this.pull();
-    }
+    } else this.#add(batchOf(answer.map((name) => itemOf(name, "unknown"))));
     const { sort } = this.#plan;
     while (sort && this.stream !== undefined) yield* this.pull();
     const faults: Fault[] = [];
     const partial = this.stream !== undefined || (this.failure !== undefined && this.size > 0);
     const mayHold = (name: string): boolean =>
-      partial || Array.isArray(answer) || this.#batches.some(({ names }) => names.includes(name));
+      partial || Array.isArray(answer) || this.#batches.some((batch) => lists(batch, name));
     if (!passed?.loaded && (this.#dir.depth === 0 || this.filters.triggers.some(mayHold))) {
       this.filters = yield* this.filters.load(visit(this.#dir, this.#plan, mayHold, faults));
       faults.splice(0, passed?.after === undefined ? passed?.notices ?? 0 : Infinity);
     }
     if (sort === true) yield* this.#sortNames(passed?.after);
     const chunks = yield* typeof sort === "function" ? this.#sortBy(sort, faults) : this.#next();
-    return faults.length > 0 ? [chunkOf(faults), ...chunks] : chunks;
+    return faults.length > 0 ? [batchOf(faults.map(settled)), ...chunks] : chunks;
   }
 
   /** Gives the next chunk, if the next batch has anything. */
@@ -79,8 +78,8 @@ export class Contents implements Rest {
   }
 
   #add(batch: Batch): void {
-    if (batch.types.length > 0) this.#batches.push(batch);
-    this.size += batch.types.length;
+    if (batch.items.length > 0) this.#batches.push(batch);
+    this.size += batch.items.length;
   }
 
   *#next(): Task {
@@ -97,21 +96,24 @@ export class Contents implements Rest {
   *#pack(): Work<Batch> {
     while (this.size < CHUNK && this.stream !== undefined) yield* this.pull();
     const parts: Batch[] = [];
-    for (let room = CHUNK; this.size > 0 && room > 0; room -= parts.at(-1)!.size) {
+    for (let room = CHUNK; this.size > 0 && room > 0; room -= parts.at(-1)!.items.length) {
       parts.push(this.#take(room));
     }
-    return (yield { op: "pack", prefix: this.#dir.prefix, batch: joined(parts) }) as Batch;
+    const batch = batchOf(([] as Batch["items"]).concat(...parts.map(({ items }) => items)));
+    return (yield { op: "pack", prefix: this.#dir.prefix, batch }) as Batch;
   }
 
   /** Takes up to `size` names from the first batch. */
   #take(size: number): Batch {
     const batch = this.#batches[0];
     const start = this.#at;
-    const end = Math.min(batch.types.length, start + size);
+    const end = Math.min(batch.items.length, start + size);
     this.size -= end - start;
-    this.#at = end < batch.types.length ? end : 0;
+    this.#at = end < batch.items.length ? end : 0;
     if (this.#at === 0) this.#batches.shift();
-    return end - start === batch.types.length ? batch : batch.slice(start, end);
+    const { items, stat } = batch;
+    if (end - start === items.length) return batch;
+    return batchOf(items.slice(start, end), stat && ((at) => stat(start + at)));
   }
 
   *#fail(cause: unknown): Work<void> {
@@ -121,35 +123,44 @@ export class Contents implements Rest {
   }
 
   *#sortNames(after: string | undefined): Work<void> {
-    const slots: Slot[] = [];
+    const slots: { name: string; batch: Batch; at: number }[] = [];
     for (const batch of this.#batches.splice(0)) {
-      batch.names.forEach((name, at) => {
+      batch.items.forEach((item, at) => {
+        const name = nameOf(item);
         if (after === undefined || compareNames(name, after) > 0) slots.push({ name, batch, at });
       });
     }
+    const ordered = yield* sorted(slots, (a, b) => compareNames(a.name, b.name));
     this.size = 0;
-    this.#add(reordered(yield* sorted(slots, (a, b) => compareNames(a.name, b.name))));
+    this.#add(batchOf(
+      ordered.map(({ batch, at }) => batch.items[at]),
+      ordered[0]?.batch.stat && ((index) => ordered[index].batch.stat!(ordered[index].at)),
+    ));
   }
 
   /** A comparator may look at stats, so every entry is built first. Errors go to `faults`. */
   *#sortBy(compare: (a: Entry, b: Entry) => number, faults: Fault[]): Task {
-    const items: (Entry | Job)[] = [];
+    const all: (Entry | Job)[] = [];
     const dir = this.#dir;
     while (this.size > 0) {
-      const [chunk] = yield* this.#next();
-      chunk.types.forEach((type, at) => {
-        const item = chunk.items?.[at];
-        if (item instanceof Fault) faults.push(item);
-        else if (type === "dir" && !(item instanceof Job)) {
-          items.push(new Job(subdirectory(dir, chunk, at, this.#plan), item as Found));
-        } else if (item !== null) {
-          items.push(item as Entry | Job ?? dir.child(chunk.names[at], type, chunk.stat?.(at)));
+      const [{ items, stat }] = yield* this.#next();
+      items.forEach((item, at) => {
+        const { name, type, found } = childOf(item);
+        if (found instanceof Fault) faults.push(found);
+        else if (type === "dir" && !(found instanceof Job)) {
+          all.push(new Job(subdirectory(dir, name, this.#plan.paths, stat?.(at)), found as Found));
+        } else if (found !== null) {
+          all.push(found as Entry | Job ?? entryIn(dir, name, type, stat?.(at)));
         }
       });
       if (this.size > 0) yield BREATHE;
     }
     const entryOf = (item: Entry | Job): Entry => item instanceof Job ? item.dir.entry : item;
-    const ordered = yield* sorted(items, (a, b) => compare(entryOf(a), entryOf(b)));
-    return [chunkOf(ordered)];
+    const ordered = yield* sorted(all, (a, b) => compare(entryOf(a), entryOf(b)));
+    return [batchOf(ordered.map(settled))];
   }
+}
+
+export function lists({ items }: Batch, name: string): boolean {
+  return items.some((item) => nameOf(item) === name);
 }

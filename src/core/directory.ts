@@ -27,7 +27,7 @@ export class Directory {
   constructor(
     entry: Entry,
     parent: Directory | undefined,
-    paths: Paths,
+    { separator, rootPrefix }: Paths,
     stat?: Stat,
     link?: Directory["link"],
   ) {
@@ -37,20 +37,35 @@ export class Directory {
     this.path = path;
     this.relativePath = relativePath;
     this.depth = depth;
-    this.prefix = depth > 0 ? path + paths.separator : paths.rootPrefix;
+    this.prefix = depth > 0 ? path + separator : rootPrefix;
     this.relativePrefix = depth > 0 ? relativePath + "/" : "";
     this.size = stat?.size;
     this.dev = stat?.dev;
     this.ino = stat?.ino;
     this.link = link;
   }
+}
 
-  child(name: string, type: EntryType, stat?: Stat): Entry {
-    const path = this.prefix + name;
-    const relativePath = this.relativePrefix + name;
-    const depth = this.depth + 1;
-    return stat === undefined
-      ? { path, relativePath, name, depth, type }
-      : { path, relativePath, name, depth, type, stat };
-  }
+/** The entry for `name` in a directory. */
+export function entryIn(
+  dir: Pick<Directory, "prefix" | "relativePrefix" | "depth">,
+  name: string,
+  type: EntryType,
+  stat?: Stat,
+): Entry {
+  const path = dir.prefix + name;
+  const relativePath = dir.relativePrefix + name;
+  const depth = dir.depth + 1;
+  return stat === undefined
+    ? { path, relativePath, name, depth, type }
+    : { path, relativePath, name, depth, type, stat };
+}
+
+export function subdirectory(
+  parent: Directory,
+  name: string,
+  paths: Paths,
+  stat?: Stat,
+): Directory {
+  return new Directory(entryIn(parent, name, "dir", stat), parent, paths, stat);
 }

@@ -26,8 +26,9 @@ export class Handles<Holder> {
     return this.#holders.has(holder);
   }
 
-  release(holder: Holder): void {
-    if (this.#holders.size > 0) this.#holders.delete(holder);
+  /** Says whether `holder` had a slot. */
+  release(holder: Holder): boolean {
+    return this.#holders.size > 0 && this.#holders.delete(holder);
   }
 
   /** Keeps a slot for a listing that is being closed, until the result is called. */

@@ -1,8 +1,8 @@
 import type { Entry } from "../entry.ts";
 import type { WalkError } from "../walk_error.ts";
-import { Batch, type Found } from "./batch.ts";
+import { Batch, type Child, type Found } from "./batch.ts";
 import type { Stream, Work } from "./call.ts";
-import { Directory, HUGE_DIRECTORY_BYTES } from "./directory.ts";
+import { type Directory, HUGE_DIRECTORY_BYTES } from "./directory.ts";
 import type { Fault } from "./errors.ts";
 import type { Filters } from "./filters.ts";
 import type { Plan } from "./plan.ts";
@@ -22,13 +22,11 @@ export class Thrown {
 export type Verdict = Filters | "report" | "exclude" | Thrown;
 
 /**
- * What stands for a name. A directory has a job, or else a listing below which no I/O is left. Any
- * other name has something only after a closer look: `null` if it has vanished.
+ * A stretch of a directory that the traversal can go through with no I/O. A subdirectory has a job,
+ * or else a listing below which no I/O is left. Any other name has something only after a closer
+ * look: `null` if it has vanished.
  */
-export type Item = Job | Entry | Fault | null | Found;
-
-/** A stretch of a directory that the traversal can go through with no I/O. */
-export type Chunk = Batch<Item>;
+export type Chunk = Batch<Job | Entry | Fault | null | Found>;
 
 /** A step in reading a directory, and the chunks that it gives. */
 export type Task = Work<Chunk[]>;
@@ -57,10 +55,13 @@ const NO_CHUNKS: Chunk[] = [];
 /** The reading of one directory. Only the scheduler writes to it, and read-ahead to its link. */
 export class Job implements Target, Link {
   readonly dir: Directory;
+  /**
+   * How it is read next. The first three ask the reader; `"known"` needs no listing, and `"more"`
+   * goes on with its contents.
+   */
+  way: "run" | "careful" | "huge" | "known" | "more" | "done";
   /** Its listing, if that came with its parent's and is yet to be taken in. */
   listing: Batch | undefined;
-  huge: boolean | undefined = undefined;
-  careful = false;
   levels = 0;
   verdict: Verdict | undefined = undefined;
   passed: Passed | undefined = undefined;
@@ -70,8 +71,6 @@ export class Job implements Target, Link {
   busy: Job["stage"] | undefined = undefined;
   /** Opening it ran out of descriptors, so it is tried again with nothing else in flight. */
   starved = false;
-  opened = false;
-  /** A job that is opened and has none is read. */
   contents: Rest | undefined = undefined;
   task: Task | undefined = undefined;
   ready = NO_CHUNKS;
@@ -82,23 +81,21 @@ export class Job implements Target, Link {
 
   constructor(dir: Directory, found?: Found) {
     const { size = 0 } = this.dir = dir;
+    const huge = found === "huge" || size >= HUGE_DIRECTORY_BYTES;
     this.listing = found instanceof Batch ? found : undefined;
-    // A small size proves nothing on some file systems, so it is never believed of the root.
-    if (found === "huge" || size >= HUGE_DIRECTORY_BYTES) this.huge = true;
-    else if (size > 0 && dir.depth > 0) this.huge = false;
+    this.way = this.listing !== undefined ? "known" : huge ? "huge" : "run";
+  }
+
+  get opened(): boolean {
+    return this.way === "more" || this.way === "done";
   }
 }
 
-/** The chunk of these items and nothing else. Each holds its own name. */
-export function chunkOf(items: Item[]): Chunk {
-  const types = items.map((item) => item instanceof Job ? "dir" : "file");
-  return new Batch(types, types, undefined, items);
-}
-
-/** The subdirectory `at` in `chunk`, which is a stretch of `parent`. */
-export function subdirectory(parent: Directory, chunk: Chunk, at: number, plan: Plan): Directory {
-  const stat = chunk.stat?.(at);
-  return new Directory(parent.child(chunk.names[at], "dir", stat), parent, plan.paths, stat);
+/** The item for what a closer look has found. An entry or a fault says itself what it is. */
+export function settled<Known extends Job | Entry | Fault | null>(found: Known): Child<Known> {
+  return found instanceof Job
+    ? { name: found.dir.name, type: "dir", found }
+    : { name: "", type: "file", found };
 }
 
 /** The verdict on `dir`, whose parent's rules are `filters`. */

@@ -7,6 +7,8 @@ export class Paths {
   readonly root: string;
   readonly separator: string;
   readonly windows: boolean;
+  /** What comes before the name in the path of each of the root's children. */
+  readonly rootPrefix: string;
 
   /** Throws a `TypeError`, whose message starts with `action`, if `root` cannot be a path. */
   constructor(root: unknown, separator: string | undefined, action: string) {
@@ -21,21 +23,15 @@ export class Paths {
     this.root = path;
     const forward = path.includes("/") && !path.includes("\\");
     this.separator = this.windows && !forward ? "\\" : "/";
+    // `C:` is a drive's working directory: a separator would turn it into the drive's top.
+    const open = this.windows ? /[\\/]$|^[a-z]:$/i.test(path) : path.endsWith("/");
+    this.rootPrefix = path === "." ? "" : open ? path : path + this.separator;
   }
 
   /** The root's last segment, or the whole root where it has none, as with `/`. */
   get rootName(): string {
     return this.root.split(this.windows ? /[\\/]/ : "/").findLast((part) => part !== "") ??
       this.root;
-  }
-
-  /** What comes before the name in the path of each of the root's children. */
-  get rootPrefix(): string {
-    const { root } = this;
-    if (root === ".") return "";
-    // `C:` is a drive's working directory: a separator would turn it into the drive's top.
-    const open = this.windows ? /[\\/]$|^[a-z]:$/i.test(root) : root.endsWith("/");
-    return open ? root : root + this.separator;
   }
 
   /** Whether appending `name` to a directory's path is sure to give a child of that directory. */

@@ -22,6 +22,8 @@ export interface Settings {
   readonly types: readonly EntryType[] | undefined;
   readonly sort: boolean | ((a: Entry, b: Entry) => number);
   readonly order: "pre" | "post" | "any";
+  /** Whether the consumer hears when a directory is finished. */
+  readonly pops: boolean;
   readonly followSymlinks: boolean;
   readonly sameFileSystem: boolean;
   readonly resumeFrom: unknown;

@@ -1,5 +1,3 @@
-import { OVERHEAD } from "./batch.ts";
-
 /** Entries that may be held for directories that the traversal has not reached. */
 const BUDGET = 32_768;
 
@@ -19,12 +17,14 @@ export const STAT_WEIGHT = 4;
 const FIRST_WINDOW = 8;
 const MAX_WINDOW = 256;
 
-/** A directory's place in the queue. Only {@linkcode ReadAhead} writes these. */
+/** A directory's place in the queue. Only {@linkcode ReadAhead} changes that. */
 export interface Link {
   previous: Link | undefined;
   next: Link | undefined;
   /** Its share of the budget. */
   charge: number;
+  /** The scheduler's: set while it is being read. */
+  readonly busy: unknown;
 }
 
 /** Starts the reads that {@linkcode ReadAhead} chooses. */
@@ -78,11 +78,15 @@ export class ReadAhead {
     link.next = link.previous = undefined;
   }
 
-  /** `link` holds this many entries for later; `undefined` if it counts for nothing. */
-  charge(link: Link, entries: number | undefined): void {
-    const charge = entries === undefined ? 0 : entries + OVERHEAD;
-    this.#held += charge - link.charge;
-    link.charge = charge;
+  /** `link` holds this many entries for later. */
+  charge(link: Link, entries: number): void {
+    this.#held += entries - link.charge;
+    link.charge = entries;
+  }
+
+  /** Waiting until a good part of the reads are back keeps the scans few and the batches large. */
+  hungry(running: number): boolean {
+    return running <= this.#refillAt;
   }
 
   /** A run of `asked` directories has come back with `answered` of them, the first of `size`. */
@@ -106,8 +110,7 @@ export class ReadAhead {
    * reads are in flight, and the reader has `room` for more.
    */
   fill(running: number, room: number, starter: Starter): void {
-    // Waiting until a good part of the reads are back keeps the scans few and the batches large.
-    if (running > this.#refillAt || room === 0) return;
+    if (!this.hungry(running) || room === 0) return;
     const single = room === Infinity;
     const expected = single ? this.#typicalSize * this.#weight : this.#quota;
     const limit = Math.min(this.#window, running + room);
@@ -117,7 +120,7 @@ export class ReadAhead {
     for (let link = ring.next!, at = 0, next; link !== ring && running < limit; link = next) {
       next = link.next!; // A step that needs no I/O may take `link` off the ring at once.
       this.full = this.#held + (running + 1) * expected >= (at++ < front ? BUDGET : BUDGET / 2);
-      const begun = this.full ? "stop" : starter.startEarly(link);
+      const begun = this.full ? "stop" : link.busy ? 0 : starter.startEarly(link);
       if (begun === "stop") break;
       running += begun;
     }

@@ -1,14 +1,13 @@
 import type { Stat } from "../fs_adapter.ts";
 import type { Batch } from "./batch.ts";
 import { type Call, Failure, type Stream, type Work } from "./call.ts";
+import type { Directory } from "./directory.ts";
 
 /** A directory to list. */
 export interface Target {
-  readonly dir: { readonly path: string; readonly depth: number };
-  /** Whether it is too large to list whole, where that is known. */
-  readonly huge: boolean | undefined;
-  /** It was handed back before, and is now owed a listing or a failure. */
-  readonly careful: boolean;
+  readonly dir: Pick<Directory, "path" | "depth" | "size">;
+  /** `"careful"`: it was handed back, and is now owed a listing or a failure. `"huge"`: a stream. */
+  readonly way: string;
   /** How many levels of its subdirectories may be listed with it, but for those with a leading dot. */
   readonly levels: number;
 }

@@ -2,62 +2,63 @@
 
 import type { Entry } from "../entry.ts";
 import type { Stat } from "../fs_adapter.ts";
-import { Batch, type Found } from "./batch.ts";
+import { type Batch, batchOf, childOf, LINK, UNKNOWN } from "./batch.ts";
 import { Failure, type Work } from "./call.ts";
-import { Directory } from "./directory.ts";
+import { Directory, entryIn } from "./directory.ts";
 import { codeOf, Fault, isGone, show, walkError } from "./errors.ts";
 import type { Filters } from "./filters.ts";
-import { type Chunk, type Item, Job } from "./job.ts";
+import { type Chunk, Job, settled } from "./job.ts";
 import { loopAt } from "./loops.ts";
 import type { Plan } from "./plan.ts";
 import { statAll } from "./reader.ts";
 
 /** Whether each subdirectory in `batch`, which is a stretch of `dir`, has to be stat'ed. */
-function statsDirs(dir: Directory, batch: Batch, plan: Plan): boolean {
+function statsDirs(dir: Directory, batch: Chunk, plan: Plan): boolean {
   // Only below a link can a plain directory be one of its own ancestors.
   return (plan.followSymlinks && dir.link !== undefined) ||
     (batch.stat === undefined && (plan.stats || plan.sameFileSystem));
 }
 
 /** Whether no entry needs a closer look, in `batch` or in the listings that are attached to it. */
-export function isSettled(dir: Directory, batch: Batch, filters: Filters, plan: Plan): boolean {
-  return batch.unknowns === 0 && !statsDirs(dir, batch, plan) &&
-    (batch.links === 0 || !(plan.followSymlinks || filters.sole?.insists));
+export function isSettled(dir: Directory, batch: Chunk, filters: Filters, plan: Plan): boolean {
+  const follows = plan.followSymlinks || filters.sole?.insists !== undefined;
+  return (batch.holds & (follows ? UNKNOWN | LINK : UNKNOWN)) === 0 && !statsDirs(dir, batch, plan);
 }
 
-/** The chunk for a stretch of `dir`, with an item for each entry that needs a closer look. */
+/** The chunk for a stretch of `dir`, in which each entry that needed a closer look has had it. */
 export function* settle(dir: Directory, batch: Batch, filters: Filters, plan: Plan): Work<Chunk> {
   if (isSettled(dir, batch, filters, plan)) return batch;
-  const { names, stat } = batch;
-  const types = [...batch.types];
-  const items: Item[] = batch.items ?? new Array(types.length);
+  const items: Chunk["items"] = [...batch.items];
   const insists = (name: string): boolean => filters.sole?.insists?.(name) ?? false;
   const unsure: number[] = [];
-  types.forEach((type, at) => {
-    const found = items[at];
-    // Rules judge an entry whose stat fails by the type that it was listed with.
-    if (typeof found === "string" && found !== "huge") types[at] = found;
+  const entries: Entry[] = [];
+  batch.items.forEach((item, at) => {
+    const { name, type, found } = childOf(item);
     if (found instanceof Error) {
-      items[at] = new Fault(walkError("read directory", dir, found), names[at]);
+      items[at] = settled(new Fault(walkError("read directory", dir, found), name));
     } else if (
-      (plan.stats && stat === undefined) || type === "unknown" ||
+      (plan.stats && batch.stat === undefined) || type === "unknown" ||
       (type === "dir" && statsDirs(dir, batch, plan)) ||
-      (type === "symlink" && (plan.followSymlinks || insists(names[at])))
-    ) unsure.push(at);
+      (type === "symlink" && (plan.followSymlinks || insists(name)))
+    ) {
+      unsure.push(at);
+      // Rules judge an entry whose stat fails by the type that it was listed with.
+      entries.push(
+        entryIn(dir, name, typeof found === "string" && found !== "huge" ? found : type),
+      );
+    }
   });
-  const entries = unsure.map((at) => dir.child(names[at], types[at]));
   const resolved = yield* resolve(dir, entries, plan, plan.followSymlinks);
   for (let i = 0; i < unsure.length; i++) {
-    const at = unsure[i];
-    let item: Item | Directory = resolved[i];
-    if (isUnfollowed(item) && insists(names[at])) {
+    const { name, found } = childOf(batch.items[unsure[i]]);
+    let item: Resolved | null = resolved[i];
+    if (isUnfollowed(item) && insists(name)) {
       [item] = yield* resolve(dir, [entries[i]], plan, "insisted");
     }
-    if (item instanceof Fault && (yield* vanished(dir, names[at], item.error, plan))) item = null;
-    types[at] = item instanceof Directory ? "dir" : "file";
-    items[at] = item instanceof Directory ? new Job(item, items[at] as Found) : item;
+    if (item instanceof Fault && (yield* vanished(dir, name, item.error, plan))) item = null;
+    items[unsure[i]] = settled(item instanceof Directory ? new Job(item, found) : item);
   }
-  return new Batch(names, types, stat, items);
+  return batchOf(items, batch.stat);
 }
 
 /** What a stat shows a name to be. */

@@ -1,11 +1,11 @@
-import { Batch, type Found, OVERHEAD } from "./batch.ts";
+import { Batch, type Found, OVERHEAD, UNLISTED } from "./batch.ts";
 import { type Call, Failure, Stream } from "./call.ts";
-import { CHUNK, Contents } from "./contents.ts";
-import type { Directory } from "./directory.ts";
+import { CHUNK, Contents, lists } from "./contents.ts";
+import { type Directory, subdirectory } from "./directory.ts";
 import { Fault, isStarved } from "./errors.ts";
 import { Filters } from "./filters.ts";
 import { Handles } from "./handles.ts";
-import { type Chunk, Job, judge, subdirectory, type Task, Thrown, type Verdict } from "./job.ts";
+import { type Chunk, Job, judge, type Task, Thrown, type Verdict } from "./job.ts";
 import type { Plan } from "./plan.ts";
 import { type Link, QUOTA, ReadAhead, type Starter, STAT_WEIGHT } from "./read_ahead.ts";
 import type { Answer, Reader } from "./reader.ts";
@@ -68,6 +68,7 @@ export class Scheduler implements Starter {
     this.#plan = plan;
     this.#reader = plan.reader;
     this.origin = new Job(origin);
+    this.origin.way = "known";
     this.origin.stage = "reached";
     this.origin.verdict = plan.filters.forRoot();
     this.#opener = opener;
@@ -112,7 +113,9 @@ export class Scheduler implements Starter {
   verdict(job: Job, filters: Filters): Verdict {
     const plan = this.#plan;
     const verdict = job.verdict = judge(job.dir, filters, plan);
-    if (this.descends && !plan.sameFileSystem && verdict instanceof Filters && !verdict.prune) {
+    if (!(verdict instanceof Filters)) return verdict;
+    if (verdict.sole?.names !== undefined) job.way = "known";
+    if (this.descends && !plan.sameFileSystem && !verdict.prune) {
       job.levels = Math.min(CHUNK, plan.maxDepth - job.dir.depth - 1);
     }
     return verdict;
@@ -124,8 +127,8 @@ export class Scheduler implements Starter {
     job.verdict = filters;
     job.passed = passed;
     job.failure = failure;
-    job.opened = filters === undefined;
-    if (!job.opened) this.#ahead?.add(job);
+    if (filters === undefined) job.way = "done";
+    else this.#ahead?.add(job);
     return job;
   }
 
@@ -134,7 +137,7 @@ export class Scheduler implements Starter {
     job.stage = "reached";
     if (this.#ahead !== undefined) {
       // What the traversal is working through is bounded by its stack, and must not starve the rest.
-      if (job.charge > 0) this.#ahead.charge(job, undefined);
+      if (job.charge > 0) this.#ahead.charge(job, 0);
       if (this.#ahead.full || job.contents !== undefined) this.due = true;
     }
     return job.ready.shift();
@@ -161,12 +164,12 @@ export class Scheduler implements Starter {
     const doomed = [job];
     for (let next; (next = doomed.pop()) !== undefined;) {
       for (const item of next.ready.splice(0).flatMap(({ items }) => items)) {
-        if (item instanceof Job && item.stage === "early") doomed.push(item);
+        if (typeof item !== "string" && item.found instanceof Job) doomed.push(item.found);
       }
       next.stage = "dropped";
       next.failure = undefined;
       if (!next.busy) this.#discard(next);
-      this.#ahead?.charge(next, undefined);
+      this.#ahead?.charge(next, 0);
       this.#ahead?.remove(next);
     }
     this.due = true;
@@ -177,9 +180,11 @@ export class Scheduler implements Starter {
     this.#single = this.#reader.room === Infinity;
     this.#streams = this.#plan.stream && this.#reader.streams;
     const job = this.#wanted;
-    if (job?.stage === "dropped" || (job?.opened && (job.ready.length > 0 || !job.contents))) {
+    if (
+      job === undefined || job.stage === "dropped" || job.way === "done" || job.ready.length > 0
+    ) {
       this.#wanted = undefined;
-    } else if (job !== undefined) {
+    } else {
       if (!job.busy) this.#startWanted(job);
       if (job.starved || !job.busy) return;
     }
@@ -188,12 +193,11 @@ export class Scheduler implements Starter {
 
   #startWanted(job: Job): void {
     const handles = this.#handles;
-    if (!job.opened) {
+    if (job.way !== "more") {
       if (job.starved && this.#unsettled > 0) return;
-      const alone = job.starved && handles.none;
       if (handles.free <= 0) return this.#shorten();
-      if (!this.#plan.sync) handles.take(job);
-      this.#alone = alone ? job : undefined;
+      this.#alone = job.starved && handles.none ? job : undefined;
+      if (this.#mayStream(job)) handles.take(job);
       this.#ahead?.add(job);
     }
     this.#start(job);
@@ -216,11 +220,10 @@ export class Scheduler implements Starter {
 
   startEarly(link: Link): number | "stop" {
     const job = link as Job;
-    if (job.busy || (job.opened && this.#weigh(job) >= CHUNK)) return 0;
     if (this.#held || this.#stopped || this.#unsettled >= MAX_CALLS) return "stop";
-    const streams = job.huge || this.#unaskedStream ||
-      (job.careful ? this.#plan.stream : this.#streams);
-    if (streams && !job.opened) {
+    if (job.way === "more") {
+      if (weigh(job) >= CHUNK) return 0;
+    } else if (this.#mayStream(job)) {
       if (this.#handles.free <= SPARE_HANDLES) return "stop";
       this.#handles.take(job);
     }
@@ -228,22 +231,24 @@ export class Scheduler implements Starter {
     return 1;
   }
 
+  /** Whether opening `job` is likely to leave it open. */
+  #mayStream({ way }: Job): boolean {
+    return this.#unaskedStream || way === "huge" ||
+      (way === "careful" ? this.#plan.stream : this.#streams);
+  }
+
   /** Starts the next step of `job`. Its opening takes the idle directories after it along. */
   #start(job: Job): void {
     job.busy = job.stage;
-    if (job.opened) return this.#run(job, job.contents!.more());
-    if (job === this.origin) return this.#run(job, this.#opener.begin());
-    const known = job.listing ?? namesFor(job);
-    job.listing = undefined;
-    if (known !== undefined) return this.#accept(job, known);
-
+    if (job.way === "more" || job.way === "known") return this.#proceed(job);
     const run = [job];
     const ahead = this.#ahead;
-    const alone = this.#single || job.careful || job.huge || job.starved || ahead === undefined;
-    for (let next = job.next as Job; !alone && run.length < ahead.width; next = next.next as Job) {
-      if (next.busy || next.opened || next.careful || next.huge || namesFor(next)) break;
-      next.busy = next.stage;
-      run.push(next);
+    if (!this.#single && job.way === "run" && !job.starved && ahead !== undefined) {
+      for (let next = job.next as Job; run.length < ahead.width; next = next.next as Job) {
+        if (next.busy || next.way !== "run") break;
+        next.busy = next.stage;
+        run.push(next);
+      }
     }
     this.#running++;
     this.#unsettled++;
@@ -256,28 +261,43 @@ export class Scheduler implements Starter {
     });
   }
 
+  /** Starts a step of `job` that needs no listing from the reader. */
+  #proceed(job: Job): void {
+    if (job.way === "more") return this.#run(job, job.contents!.more());
+    if (job === this.origin) return this.#run(job, this.#opener.begin());
+    const { listing } = job;
+    job.listing = undefined;
+    const known = listing ?? (job.verdict as Filters).sole?.names;
+    if (known !== undefined) return this.#accept(job, known);
+    job.way = "run";
+    this.#start(job);
+  }
+
   #accept(job: Job, answer: Answer | readonly string[]): void {
     const plan = this.#plan;
     const filters = job.verdict as Filters;
+    if (!(answer instanceof Batch) || this.#abandoned(job)) return this.#open(job, answer);
+    this.#unaskedStream = false;
+    const loads = filters.triggers.length > 0 &&
+      (job.dir.depth === 0 || filters.triggers.some((name) => lists(answer, name)));
+    const short = !loads && !plan.sort && answer.items.length <= CHUNK;
+    if (short && isSettled(job.dir, answer, filters, plan)) this.#finish(job, [answer]);
+    else this.#open(job, answer);
+  }
+
+  /** Takes in an answer that is not a chunk as it stands. */
+  #open(job: Job, answer: Answer | readonly string[]): void {
     const abandoned = this.#abandoned(job);
-    if (answer instanceof Batch && !abandoned) {
-      this.#unaskedStream = false;
-      const { names } = answer;
-      const loads = filters.triggers.length > 0 &&
-        (job.dir.depth === 0 || filters.triggers.some((name) => names.includes(name)));
-      const short = !loads && !plan.sort && names.length <= CHUNK;
-      if (short && isSettled(job.dir, answer, filters, plan)) return this.#finish(job, [answer]);
-    } else if (answer instanceof Stream) {
-      this.#unaskedStream ||= !job.huge && !plan.stream;
+    if (answer instanceof Stream) {
+      this.#unaskedStream ||= job.way !== "huge" && !this.#plan.stream;
       if (abandoned || !this.#handles.take(job)) {
         this.#close(answer);
         answer = "huge";
       }
     } else if (answer instanceof Failure && this.#putOff(job, answer)) return;
-    if (answer === "huge") job.huge = true;
-    if (answer === "careful") job.careful = true;
+    if (typeof answer === "string") job.way = answer;
     if (typeof answer !== "object" || abandoned) return this.#abandon(job);
-    const contents = job.contents = new Contents(job.dir, filters, plan);
+    const contents = job.contents = new Contents(job.dir, job.verdict as Filters, this.#plan);
     this.#run(job, contents.open(answer, job.passed));
   }
 
@@ -311,9 +331,11 @@ export class Scheduler implements Starter {
       job.failure = contents.failure;
       job.contents = undefined;
     }
+    for (const chunk of step.value) if (this.#plan.stats && !chunk.stat) chunk.size *= STAT_WEIGHT;
     job.task = undefined;
     this.#running--;
     this.#finish(job, step.value);
+    if (this.#stopped) this.#discard(job);
   }
 
   #perform(job: Job, call: Call): void {
@@ -349,60 +371,52 @@ export class Scheduler implements Starter {
     return true;
   }
 
-  /** Queues `chunks` for the traversal. */
+  /**
+   * Queues `chunks` for the traversal. Each subdirectory that has I/O left in or below it gets a job,
+   * which is read before whatever is left of `job`. The rest cost nothing until they are reached.
+   */
   #finish(job: Job, chunks: Chunk[]): void {
+    const plan = this.#plan;
     const ahead = this.#ahead;
-    job.opened = true;
+    const { dir, contents } = job;
+    const filters = job.verdict as Filters;
+    const asListed = !plan.sort && filters.triggers.length === 0;
+    job.way = contents === undefined ? "done" : "more";
     job.starved = false;
-    for (let i = 0; i < chunks.length; i++) this.#branch(job, chunks[i]);
+    for (let i = 0; i < chunks.length; i++) {
+      const chunk = chunks[i];
+      const { items, stat } = chunk;
+      const bare = chunk.size === items.length && (chunk.holds & UNLISTED) === 0;
+      for (let at = 0; !bare && at < items.length; at++) {
+        const item = items[at];
+        if (typeof item === "string" || item.type !== "dir") continue;
+        const { name, found } = item;
+        if (found instanceof Batch) {
+          const whole = asListed && (found.holds & UNLISTED) === 0;
+          if (whole && isSettled(dir, found, filters, plan)) continue;
+          chunk.size -= found.size + OVERHEAD;
+        }
+        const child = item.found = found instanceof Job
+          ? found
+          : new Job(subdirectory(dir, name, plan.paths, stat?.(at)), found as Found);
+        // Nothing is gained by reading the root before it has been reported.
+        if (ahead === undefined || this.#stopped || job === this.origin) continue;
+        if (!(this.verdict(child, filters) instanceof Filters)) continue;
+        ahead.add(child, job);
+        // A run's quota bounds how deep this goes.
+        if (child.listing !== undefined) this.#start(child);
+      }
+    }
     job.ready = job.ready.length === 0 ? chunks : job.ready.concat(chunks);
     job.busy = undefined;
-    this.due = true;
-    if (job.contents === undefined) {
-      this.#handles.release(job);
-      ahead?.remove(job);
-    } else if (this.#stopped) this.#discard(job);
-    if (job.stage !== "reached") ahead?.charge(job, this.#weigh(job) + (job.contents?.size ?? 0));
-    if (job.stage !== "early" && (job.ready.length > 0 || job.contents === undefined)) {
+    if (contents === undefined) ahead?.remove(job);
+    const freed = contents === undefined && this.#handles.release(job);
+    if (freed || (ahead?.hungry(this.#running) ?? true)) this.due = true;
+    if (job.stage !== "reached") ahead?.charge(job, weigh(job) + (contents?.size ?? 0) + OVERHEAD);
+    if (job.stage !== "early" && (job.ready.length > 0 || contents === undefined)) {
       this.#progressed = true;
       if (job.stage === "parked") this.#arrivals.push(job);
     }
-  }
-
-  /**
-   * Gives a job to each subdirectory in `chunk` that has I/O left in or below it, and queues those
-   * before whatever is left of `job`. The rest cost nothing until the traversal gets there.
-   */
-  #branch(job: Job, chunk: Chunk): void {
-    const plan = this.#plan;
-    const filters = job.verdict as Filters;
-    const { types } = chunk;
-    const asListed = !plan.sort && filters.triggers.length === 0;
-    chunk.size = types.length * (plan.stats && chunk.stat === undefined ? STAT_WEIGHT : 1);
-    for (let at = -1; (at = types.indexOf("dir", at + 1)) >= 0;) {
-      const item = (chunk.items ??= new Array(types.length))[at];
-      const listed = item instanceof Batch && item.unlisted === 0;
-      if (listed && asListed && isSettled(job.dir, item, filters, plan)) {
-        chunk.size += item.size + OVERHEAD;
-        continue;
-      }
-      const child = chunk.items[at] = item instanceof Job
-        ? item
-        : new Job(subdirectory(job.dir, chunk, at, plan), item as Found);
-      // Nothing is gained by reading the root before it has been reported.
-      if (this.#ahead === undefined || this.#stopped || job === this.origin) continue;
-      if (!(this.verdict(child, filters) instanceof Filters)) continue;
-      this.#ahead.add(child, job);
-      // A run's quota bounds how deep this goes.
-      if (child.listing !== undefined) this.#start(child);
-    }
-  }
-
-  /** What is ready in `job`, counted as the budget counts. */
-  #weigh({ ready }: Job): number {
-    let size = 0;
-    for (let i = 0; i < ready.length; i++) size += ready[i].size;
-    return size;
   }
 
   /** Ends the step that `job` is in, and forgets what its opening had gathered. */
@@ -436,13 +450,16 @@ export class Scheduler implements Starter {
   }
 }
 
-/** The only names that matter in a directory that is to be opened, if its rules can tell. */
-function namesFor({ verdict }: Job): readonly string[] | undefined {
-  return (verdict as Filters).sole?.names;
+/** What is ready in `job`, counted as the budget counts. */
+function weigh({ ready }: Job): number {
+  let size = 0;
+  for (let i = 0; i < ready.length; i++) size += ready[i].size;
+  return size;
 }
 
 /** Whether `chunk` holds an error that a second try might not give. */
 function hasFailed({ items }: Chunk): boolean {
-  return items !== undefined &&
-    items.some((item) => item instanceof Fault && item.error.code !== "ELOOP");
+  return items.some((item) =>
+    typeof item !== "string" && item.found instanceof Fault && item.found.error.code !== "ELOOP"
+  );
 }

@@ -2,11 +2,12 @@
 
 import type { Entry } from "../entry.ts";
 import type { WalkError } from "../walk_error.ts";
+import { batchOf } from "./batch.ts";
 import { Failure, type Work } from "./call.ts";
-import { Directory } from "./directory.ts";
+import { Directory, entryIn } from "./directory.ts";
 import { Fault } from "./errors.ts";
 import { Filters } from "./filters.ts";
-import { chunkOf, Job, judge, type Passed, type Task, Thrown } from "./job.ts";
+import { Job, judge, type Passed, settled, type Task, Thrown } from "./job.ts";
 import { type Plan, visit } from "./plan.ts";
 import type { Position } from "./position.ts";
 import { statAll } from "./reader.ts";
@@ -33,7 +34,7 @@ export function makeOrigin(plan: Plan): Directory {
 /** The origin's one chunk. */
 export function* findRoot(origin: Directory, plan: Plan): Task {
   const [root] = yield* resolve(origin, [rootEntry(plan)], plan, true);
-  return [chunkOf([root instanceof Directory ? new Job(root) : root])];
+  return [batchOf([settled(root instanceof Directory ? new Job(root) : root)])];
 }
 
 /**
@@ -45,7 +46,7 @@ export function* revisit(position: Position, origin: Directory, plan: Plan): Wor
   let parent = origin;
   let outer: Filters | undefined = plan.filters.forRoot();
   for (const [depth, { name, done }] of position.stack.entries()) {
-    const entry = depth === 0 ? rootEntry(plan) : parent.child(name, "dir");
+    const entry = depth === 0 ? rootEntry(plan) : entryIn(parent, name, "dir");
     if (outer && plan.followSymlinks && depth > 0) {
       const [own] = yield* statAll([entry.path], false);
       if (!(own instanceof Failure)) entry.type = own.type;

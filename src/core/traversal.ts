@@ -2,10 +2,11 @@ import type { Checkpoint } from "../checkpoint.ts";
 import type { Entry, Progress } from "../entry.ts";
 import type { EntryType } from "../fs_adapter.ts";
 import type { WalkError } from "../walk_error.ts";
-import type { Directory } from "./directory.ts";
+import { batchOf } from "./batch.ts";
+import { entryIn } from "./directory.ts";
 import { Fault } from "./errors.ts";
 import type { Filters } from "./filters.ts";
-import { type Chunk, chunkOf, Job, judge, subdirectory, type Task, Thrown } from "./job.ts";
+import { type Chunk, Job, type Task, Thrown } from "./job.ts";
 import type { Plan } from "./plan.ts";
 import { decode, encode, type Position } from "./position.ts";
 import { Scheduler, type Watcher } from "./scheduler.ts";
@@ -23,7 +24,7 @@ export type Step = "file" | "dir" | "other" | "pop" | "error" | "end" | "wait" |
 /** A step goes through no more names than this, so that a driver can share the thread. */
 const STRIDE = 1024;
 
-const NOTHING = chunkOf([]);
+const NOTHING: Chunk = batchOf([]);
 
 /** A directory that the traversal is in. Only the traversal writes to it. */
 class Frame {
@@ -32,11 +33,13 @@ class Frame {
   readonly depth: number;
   /** It has had its `dir` event, and so owes a `pop`. */
   readonly reported: boolean;
-  /** In a resumed walk, the origin's until the checkpoint has been held against the tree. */
-  dir: Directory;
+  // In a resumed walk these are known once the checkpoint has been held against the tree.
+  entry: Entry = undefined!;
+  prefix = "";
+  relativePrefix = "";
+  filters: Filters = undefined!;
   /** There is none if its whole listing, and all below, came with its parent's. */
   job: Job | undefined = undefined;
-  filters: Filters | undefined = undefined;
   chunk = NOTHING;
   at = 0;
   /** The last name passed. */
@@ -46,12 +49,11 @@ class Frame {
   /** Nothing more comes out of it. */
   done = false;
 
-  constructor(parent: Frame | undefined, name: string, reported: boolean, dir: Directory) {
+  constructor(parent: Frame | undefined, name: string, depth: number, reported: boolean) {
     this.parent = parent;
     this.name = name;
-    this.depth = parent === undefined ? -1 : parent.depth + 1;
+    this.depth = depth;
     this.reported = reported;
-    this.dir = dir;
   }
 
   /** Whether it is `other` or lies below it. */
@@ -90,8 +92,8 @@ export class Traversal {
   readonly #counts: Progress = { files: 0, dirs: 0, others: 0, errors: 0 };
   /** The directory that the last event left the walk in. */
   #current: Frame;
-  /** The subject of the last event, if that was a `dir`. */
-  #fresh: Frame | undefined = undefined;
+  /** Whether that event was its `dir`. */
+  #fresh = false;
   // Requests that take effect at the next pull, and until then can be undone or checkpointed.
   #ignored: Frame | undefined = undefined;
   #skipped: Frame | undefined = undefined;
@@ -102,16 +104,16 @@ export class Traversal {
     this.#plan = plan;
     this.#selects = plan.minDepth > 0 || plan.types !== undefined;
     this.#stride = plan.filters.needEntry ? 1 : STRIDE;
-    const origin = makeOrigin(plan);
-    this.io = new Scheduler(plan, origin, this, watcher);
-    this.#stack = [this.#current = new Frame(undefined, "", false, origin)];
+    this.io = new Scheduler(plan, makeOrigin(plan), this, watcher);
+    this.#stack = [this.#current = new Frame(undefined, "", -1, false)];
     this.#current.job = this.io.origin;
     if (position === undefined) return;
 
-    for (const { name, reported, done } of position.stack) {
+    for (const [depth, { name, reported, done }] of position.stack.entries()) {
       this.#current.after = name;
-      this.#stack.push(this.#current = new Frame(this.#current, name, reported, origin));
+      this.#stack.push(this.#current = new Frame(this.#current, name, depth, reported));
       this.#current.done = done;
+      this.#current.job = this.io.origin; // Until it has one of its own.
     }
     this.#current.after = position.after ?? undefined;
     this.#current.notices = position.notices;
@@ -127,7 +129,7 @@ export class Traversal {
 
   /** Whether the last event was a `dir`. */
   get atDir(): boolean {
-    return this.#fresh !== undefined;
+    return this.#fresh;
   }
 
   /**
@@ -136,50 +138,88 @@ export class Traversal {
    */
   next(all?: Entry[]): Step {
     if (this.#ignored !== undefined || this.#skipped !== undefined) this.#cut();
+    const { io } = this;
+    const { order, pops, paths } = this.#plan;
     const stack = this.#stack;
+    const counts = this.#counts;
+    // One loop does all that a usual entry needs: each further method on this path would be compiled
+    // by itself and again inside its callers, which takes a first walk longer than the work does.
     for (let stride = this.#stride; stride > 0; stride--) {
-      const frame = stack[stack.length - 1];
-      const { types } = frame.chunk;
-      const step = frame.at === types.length
-        ? this.#refill(frame)
-        : types[frame.at] === "dir"
-        ? this.#enter(frame, frame.at++)
-        : this.#pass(frame, frame.at++);
-      if (step === "none") {
-        if (this.io.due) break;
-      } else if (all === undefined || step === "wait" || step === "end" || step === "error") {
-        return step;
-      } else if (
-        step === "file" || step === "other" || (step === "pop") === (this.#plan.order === "post")
-      ) all.push(this.entry);
+      let frame = stack[stack.length - 1];
+      const { chunk: { items, stat }, at, filters } = frame;
+      let step: Step;
+      let entry: Entry | undefined;
+      if (at === items.length) {
+        step = frame.job === undefined ? "pop" : this.#refill(frame);
+        if (step === "none" && !io.due) continue;
+        if (step !== "pop") return step;
+        stack.pop();
+        if (!frame.reported || order === "any") continue;
+        entry = frame.entry;
+        frame = frame.parent!;
+      } else {
+        const item = items[frame.at++];
+        let name: string, type: EntryType = "file", found;
+        if (typeof item === "string") name = item;
+        else {
+          ({ name, type, found } = item);
+          item.found = undefined; // What has been passed must not live as long as its parent.
+        }
+        const isDir = type === "dir";
+        const job = found instanceof Job ? found : undefined;
+        if (job !== undefined) entry = job.dir.entry;
+        else if (found === null) continue;
+        else if (found instanceof Fault) return this.#fault(found, frame);
+        else if (found !== undefined && !isDir) ({ name, type } = entry = found as Entry);
+        else if (isDir || filters.needEntry) {
+          entry = entryIn(frame, name, type, stat?.(at));
+        }
+
+        const verdict = job && (job.verdict ?? io.verdict(job, filters));
+        if (verdict instanceof Thrown) throw verdict.reason;
+        const reported = (filters.none && !this.#selects) || (verdict !== "exclude" &&
+          (job !== undefined || !filters.excludes(name, type, entry)) &&
+          this.#includes(frame, name, type, entry));
+        // A rule may have ended the walk, and then the entry is not passed.
+        if (filters.needEntry && io.stopped) break;
+        frame.after = name;
+        if (verdict === "exclude") continue;
+
+        step = isDir ? "dir" : type === "file" ? "file" : "other";
+        if (isDir) {
+          const inner = new Frame(frame, name, frame.depth + 1, reported);
+          inner.entry = entry!;
+          inner.prefix = job?.dir.prefix ?? frame.prefix + name + paths.separator;
+          inner.relativePrefix = job?.dir.relativePrefix ?? frame.relativePrefix + name + "/";
+          inner.job = job;
+          inner.done = verdict === "report";
+          // It was listed with its parent, which is done only where no rule could leave it unopened.
+          if (job === undefined) {
+            inner.chunk = found as Chunk;
+            inner.filters = filters.none ? filters : filters.inside(name);
+          }
+          stack.push(frame = inner);
+        }
+        if (!reported) continue;
+        entry ??= entryIn(frame, name, type, stat?.(at));
+      }
+
+      this.#current = frame;
+      this.#fresh = step === "dir";
+      if (step === "file") counts.files++;
+      else if (step === "other") counts.others++;
+      else if ((step === "pop") === (order === "post")) counts.dirs++;
+      else if (step === "dir" || !pops) continue;
+      if (this.#ignoreNext && step === "dir") this.#ignoreNow();
+      if (all === undefined) return this.entry = entry, step;
+      all.push(entry);
     }
     return "none";
   }
 
-  #pass(frame: Frame, at: number): Step {
-    const { chunk, dir } = frame;
-    const filters = frame.filters!;
-    let type = chunk.types[at];
-    let name = chunk.names[at];
-    let item = chunk.items?.[at] as Entry | Fault | null | undefined;
-    if (item !== undefined) {
-      if (item === null) return "none";
-      if (item instanceof Fault) return this.#fault(item, frame, filters);
-      ({ name, type } = item);
-    } else if (filters.needEntry) item = dir.child(name, type, chunk.stat?.(at));
-    const reported = (filters.none && !this.#selects) ||
-      (!filters.excludes(name, type, item) && this.#includes(frame, filters, name, type, item));
-    // A rule may have ended the walk, and then the entry is not passed.
-    if (filters.needEntry && this.io.stopped) return "none";
-    frame.after = name;
-    if (!reported) return "none";
-    this.#emit(item ?? dir.child(name, type, chunk.stat?.(at)), frame);
-    return type === "file" ? (this.#counts.files++, "file") : (this.#counts.others++, "other");
-  }
-
   /** Leaves unopened the directory that the last event reported, if it was a `dir`. */
   ignoreCurrent(): void {
-    this.#ignored = this.#fresh;
+    this.#ignored = this.#fresh ? this.#current : undefined;
   }
 
   /** Leaves unopened the next directory that is reported. */
@@ -225,62 +265,27 @@ export class Traversal {
     if (this.#stack[0].after === undefined) return yield* findRoot(origin, this.#plan);
     for (const level of yield* revisit(this.#resumed!, origin, this.#plan)) {
       const frame = this.#stack[level.dir.depth + 1];
-      frame.dir = level.dir;
+      ({ entry: frame.entry, prefix: frame.prefix, relativePrefix: frame.relativePrefix } =
+        level.dir);
       frame.job = this.io.adopt(level);
       if (frame.done || (!level.filters && !level.failure)) this.#drop(frame);
     }
     return [];
   }
 
-  #includes(parent: Frame, filters: Filters, name: string, type: EntryType, e?: Entry): boolean {
+  #includes({ depth, filters }: Frame, name: string, type: EntryType, entry?: Entry): boolean {
     const { minDepth, types } = this.#plan;
-    return parent.depth + 1 >= minDepth && (types === undefined || types.includes(type)) &&
-      filters.includes(name, type, e);
+    return depth + 1 >= minDepth && (types === undefined || types.includes(type)) &&
+      filters.includes(name, type, entry);
   }
 
-  #emit(entry: Entry, current: Frame): void {
-    this.entry = entry;
-    this.#current = current;
-    this.#fresh = undefined;
-  }
-
-  /** Enters the subdirectory `at` in the chunk of `parent`. */
-  #enter(parent: Frame, at: number): Step {
-    const filters = parent.filters!;
-    const items = parent.chunk.items!;
-    const item = items[at];
-    items[at] = undefined; // What has been passed must not live as long as its parent.
-    const job = item instanceof Job ? item : undefined;
-    const dir = job?.dir ?? subdirectory(parent.dir, parent.chunk, at, this.#plan);
-    const { name, entry } = dir;
-    const verdict = job === undefined
-      ? judge(dir, filters, this.#plan)
-      : job.verdict ?? this.io.verdict(job, filters);
-    if (verdict instanceof Thrown) throw verdict.reason;
-    const reported = verdict !== "exclude" &&
-      ((filters.none && !this.#selects) || this.#includes(parent, filters, name, "dir", entry));
-    if (this.io.stopped) return "none";
-    parent.after = name;
-    if (verdict === "exclude") return "none";
-
-    const frame = new Frame(parent, name, reported, dir);
-    frame.job = job;
-    if (verdict === "report") frame.done = true;
-    else if (job === undefined) {
-      frame.chunk = item as Chunk;
-      frame.filters = verdict;
-    }
-    this.#stack.push(frame);
-    if (!reported) return "none";
-    if (this.#ignoreNext) this.#ignored = frame;
+  #ignoreNow(): void {
+    this.#ignored = this.#current;
     this.#ignoreNext = false;
-    if (this.#plan.order !== "post") this.#counts.dirs++;
-    this.#emit(entry, frame);
-    this.#fresh = frame;
-    return "dir";
   }
 
-  #fault({ error, name, entry }: Fault, frame: Frame, filters: Filters): Step {
+  #fault({ error, name, entry }: Fault, frame: Frame): Step {
+    const { filters } = frame;
     if (name === undefined) frame.notices++;
     else frame.after = name;
     if (entry === undefined || entry.depth === 0) return this.#raise(error, frame);
@@ -294,35 +299,31 @@ export class Traversal {
   }
 
   #raise(error: WalkError, frame: Frame): Step {
-    this.#emit(this.entry, frame);
+    this.#current = frame;
+    this.#fresh = false;
     this.error = error;
     this.#counts.errors++;
     return "error";
   }
 
-  /** `frame`, the top of the stack, has no item at hand: gets more, or leaves it. */
+  /** `frame`, the top of the stack, has no item at hand: gets more, or says that it is finished. */
   #refill(frame: Frame): Step {
     const { io } = this;
     const { origin } = io;
-    if (!origin.opened) return io.want(origin), "wait";
+    if (origin.way !== "done") return io.want(origin), "wait";
     if (origin.failure instanceof Thrown) throw origin.failure.reason;
-    const { job } = frame;
-    if (job !== undefined && !frame.done) {
+    const job = frame.job!;
+    if (!frame.done) {
       frame.chunk = io.take(job) ?? NOTHING;
       frame.filters = job.verdict as Filters;
       frame.at = 0;
       if (frame.chunk !== NOTHING) return "none";
-      if (!job.opened || job.contents !== undefined) return this.#wait(frame);
+      if (job.way !== "done") return this.#wait(frame);
       const { failure } = job;
       if (failure instanceof Thrown) throw failure.reason;
       if (failure !== undefined) return this.#drop(frame), this.#raise(failure, frame);
     }
-    if (frame.depth < 0) return this.#parked.size === 0 ? "end" : this.#wait(frame);
-    this.#stack.pop();
-    if (!frame.reported || this.#plan.order === "any") return "none";
-    if (this.#plan.order === "post") this.#counts.dirs++;
-    this.#emit(frame.dir.entry, frame.parent!);
-    return "pop";
+    return frame.depth >= 0 ? "pop" : this.#parked.size === 0 ? "end" : this.#wait(frame);
   }
 
   /** Waits for `frame`, unless the order lets the walk turn to another directory meanwhile. */

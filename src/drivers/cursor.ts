@@ -11,7 +11,7 @@ export class Cursor implements WalkControls {
   protected readonly traversal: Traversal;
   protected readonly signal: AbortSignal | undefined;
   readonly #onError: WalkOptions["onError"];
-  readonly #dirStep: Step;
+  readonly #post: boolean;
 
   constructor(
     traversal: Traversal,
@@ -21,7 +21,7 @@ export class Cursor implements WalkControls {
     this.traversal = traversal;
     this.signal = options?.signal;
     this.#onError = options?.onError;
-    this.#dirStep = plan.order === "post" ? "pop" : "dir";
+    this.#post = plan.order === "post";
   }
 
   get progress(): Progress {
@@ -29,7 +29,7 @@ export class Cursor implements WalkControls {
   }
 
   ignore(): void {
-    if (this.#dirStep === "dir") this.traversal.ignoreCurrent();
+    if (!this.#post) this.traversal.ignoreCurrent();
   }
 
   skip(): void {
@@ -42,7 +42,7 @@ export class Cursor implements WalkControls {
 
   /** Whether `step` gives the consumer an entry. An error goes to `onError`, or is thrown. */
   protected yields(step: Step): boolean {
-    if (step !== "error") return step === "file" || step === this.#dirStep || step === "other";
+    if (step !== "error") return step !== "none";
     const onError = this.#onError;
     if (onError === undefined) throw unhandled(this.traversal.error, "Pass onError");
     onError(this.traversal.error);

@@ -97,6 +97,7 @@ export function makePlan(
     sort: typeof sort === "function" ? (a, b) => decided(sort(a, b), "sort", root) : sort,
     // Leaving depth-first order gains nothing without read-ahead, and would undo a sort.
     order: order === "any" && (sort || !readAhead) ? "pre" : order,
+    pops: events || order === "post",
     followSymlinks: options.followSymlinks ?? false,
     sameFileSystem: options.sameFileSystem ?? false,
     resumeFrom: options.resumeFrom,

@@ -196,7 +196,7 @@ test("sizes stop counting on a device whose number has passed to another file sy
     statfsSync: () => ({ type }),
     readdirSync: () => [],
   }));
-  assert.deepEqual(list("/d", "tiny").names, []);
+  assert.deepEqual(list("/d", "tiny").items, []);
   type = OVERLAY;
   await until(() => list("/d", "tiny") === "careful");
 });

@@ -8,7 +8,7 @@ import { listDown } from "../../src/adapters/readers/lister.ts";
 import { unpackRun } from "../../src/adapters/workers/packed.ts";
 import { portableScout } from "../../src/adapters/workers/portable_scout.ts";
 import { makeRows, ROW, RUN_MS } from "../../src/adapters/workers/protocol.ts";
-import { Batch } from "../../src/core/batch.ts";
+import { batchOf, itemOf, UNLISTED } from "../../src/core/batch.ts";
 import { glob } from "../../src/filters/mod.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
 import { CANNOT_DROP, lines, RUNTIME, test, unprivileged, until } from "../support/runtime.ts";
@@ -164,14 +164,14 @@ test("a run ends at its quota, and sooner on a slow disk", () => {
     for (const [delay, expected] of [[0, 20], [10, 3], [RUN_MS + 1, 1]]) {
       let calls = 0;
       const slowly = (listing) => () => (calls++, clock += delay, listing());
-      const batch = listDown(slowly(() => new Batch(["a"], ["dir"])), "/", "root", 1000, 100);
-      assert.deepEqual([batch.unlisted, calls], [1, expected]);
+      const batch = listDown(slowly(() => batchOf([itemOf("a", "dir")])), "/", "root", 1000, 100);
+      assert.deepEqual([batch.holds, calls], [UNLISTED, expected]);
 
       calls = 0;
       const blocking = { list: slowly(() => ["Ea"]) };
       const scout = portableScout(blocking, makeRows(ROW), false, Infinity, RUN_MS);
       const answers = unpackRun(scout.list(["root", "next"], [1000, 1000], 100, false));
-      assert.deepEqual([answers.map(({ unlisted }) => unlisted), calls], [[1], expected]);
+      assert.deepEqual([answers.map(({ holds }) => holds), calls], [[UNLISTED], expected]);
     }
   } finally {
     Date.now = now;

@@ -1,4 +1,4 @@
-import { Batch } from "../../core/batch.ts";
+import { batchOf, type Item, itemOf } from "../../core/batch.ts";
 import type { EntryType } from "../../fs_adapter.ts";
 import type { ListerSync } from "../readers/lister.ts";
 import type { DenoApi, DenoDirEntry } from "./api.ts";
@@ -18,18 +18,16 @@ export function listedType(entry: DenoDirEntry): EntryType {
 export function denoListerSync(deno: DenoApi): ListerSync {
   return (path) => {
     if (!path.isWellFormed()) return "careful";
-    const names: string[] = [];
-    const types: EntryType[] = [];
+    const items: Item[] = [];
     try {
       for (const entry of deno.readDirSync(path)) {
         const { name } = entry;
         if (name.includes("\ufffd")) return "careful";
-        names.push(name);
-        types.push(listedType(entry));
+        items.push(itemOf(name, listedType(entry)));
       }
     } catch {
       return "careful";
     }
-    return new Batch(names, types);
+    return batchOf(items);
   };
 }

@@ -1,10 +1,9 @@
 /** `readdir` with nothing around it: on Node the thread pool lists as fast as workers would. */
 
 import type { Dirent } from "node:fs";
-import { Batch } from "../../core/batch.ts";
+import { Batch, bitOf, type Item } from "../../core/batch.ts";
 import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
 import type { Answer } from "../../core/reader.ts";
-import type { EntryType } from "../../fs_adapter.ts";
 import type { Lister, ListerSync, Probe } from "../readers/lister.ts";
 import { listedType, nativePath, TYPED } from "./values.ts";
 
@@ -69,15 +68,21 @@ function tooLarge(probe: Probe, size: number): "huge" | "careful" | undefined {
 
 /** A name that may have lost a byte is left to the plain call. */
 function answerOf(dirents: Dirent[]): Batch | "careful" {
-  // A copy is ready to hold objects. `new Array` starts as one of integers, and has to be converted.
-  const names = dirents.slice() as unknown[] as string[];
-  const types = dirents.slice() as unknown[] as EntryType[];
+  // Each item takes its entry's place, so a listing costs no second array.
+  const items = dirents as unknown[] as Item[];
+  let holds = 0;
   for (let at = 0; at < dirents.length; at++) {
     const dirent = dirents[at];
-    if ((names[at] = dirent.name).includes("\ufffd")) return "careful";
-    types[at] = dirent.isFile() ? "file" : dirent.isDirectory() ? "dir" : listedType(dirent);
+    const { name } = dirent;
+    if (name.includes("\ufffd")) return "careful";
+    if (dirent.isFile()) items[at] = name;
+    else {
+      const type = dirent.isDirectory() ? "dir" : listedType(dirent);
+      holds |= bitOf(type);
+      items[at] = { name, type, found: undefined };
+    }
   }
-  return new Batch(names, types);
+  return new Batch(items, undefined, holds, items.length);
 }
 
 /** Whatever fails is handed back, and the plain call says why. */

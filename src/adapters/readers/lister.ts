@@ -1,6 +1,6 @@
 /** Listing on this thread through a runtime's own call, with nothing around it. */
 
-import { Batch, OVERHEAD } from "../../core/batch.ts";
+import { Batch, batchOf, OVERHEAD, UNLISTED } from "../../core/batch.ts";
 import type { Answer } from "../../core/reader.ts";
 import { RUN_MS } from "../workers/protocol.ts";
 
@@ -32,16 +32,17 @@ export function listDown(
   const visit = (path: string, levels: number): ReturnType<ListerSync> => {
     const batch = list(path, undefined);
     if (!(batch instanceof Batch)) return batch;
-    const { names, types } = batch;
-    quota = Date.now() > deadline ? 0 : quota - types.length - OVERHEAD;
-    for (let at = -1; levels > 0 && quota > 0 && (at = types.indexOf("dir", at + 1)) >= 0;) {
+    const { items } = batch;
+    quota = Date.now() > deadline ? 0 : quota - items.length - OVERHEAD;
+    if (levels === 0 || (batch.holds & UNLISTED) === 0) return batch;
+    for (let at = 0; quota > 0 && at < items.length; at++) {
+      const item = items[at];
       // A glob may prune behind a leading dot, so `levels` does not hold there.
-      const found = names[at][0] === "."
-        ? "careful"
-        : visit(path + separator + names[at], levels - 1);
-      if (found !== "careful") batch.attach(at, found);
+      if (typeof item === "string" || item.type !== "dir" || item.name[0] === ".") continue;
+      const found = visit(path + separator + item.name, levels - 1);
+      if (found !== "careful") item.found = found;
     }
-    return batch;
+    return batchOf(items);
   };
   return visit(path, levels);
 }

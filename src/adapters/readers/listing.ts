@@ -1,6 +1,6 @@
 /** What an adapter's `readDir` gave, checked and put in the core's terms. */
 
-import { Batch } from "../../core/batch.ts";
+import { type Batch, batchOf, type Item, itemOf } from "../../core/batch.ts";
 import { Stream } from "../../core/call.ts";
 import { PosixError, show } from "../../core/errors.ts";
 import type { Paths } from "../../core/paths.ts";
@@ -19,18 +19,17 @@ export const ENTRY_TYPES: readonly EntryType[] = [
 ];
 
 /** The batch of `entries`. With `paths`, they are from an adapter that may give anything. */
-export function batchOf(entries: readonly DirEntry[], paths: Paths | undefined): Batch {
-  const names = new Array<string>(entries.length);
-  const types = new Array<EntryType>(entries.length);
-  let flaws: Error[] | undefined;
+export function fromEntries(entries: readonly DirEntry[], paths: Paths | undefined): Batch {
+  const items: Item[] = [];
   for (let at = 0; at < entries.length; at++) {
     const entry = entries[at];
-    const sound = paths === undefined || isDirEntry(entry, paths);
-    if (!sound) (flaws ??= [])[at] = badEntry(entry, paths);
-    names[at] = typeof entry?.name === "string" ? entry.name : "";
-    types[at] = sound ? entry.type : "unknown";
+    if (paths === undefined || isDirEntry(entry, paths)) items.push(itemOf(entry.name, entry.type));
+    else {
+      const name = (entry as Partial<DirEntry> | undefined)?.name;
+      items.push(itemOf(typeof name === "string" ? name : "", "unknown", badEntry(entry, paths)));
+    }
   }
-  return new Batch(names, types, undefined, flaws);
+  return batchOf(items);
 }
 
 /** Starts iterating a streamed listing. Gives `undefined` for an array or for nonsense. */

@@ -6,7 +6,7 @@ import type { Answer, Reader, Target } from "../../core/reader.ts";
 import { nextTurn } from "../../drivers/event_loop.ts";
 import type { DirEntry, Stat } from "../../fs_adapter.ts";
 import { Share } from "../crowd.ts";
-import { batchOf, ENTRY_TYPES, nonsense, streamFrom } from "./listing.ts";
+import { ENTRY_TYPES, fromEntries, nonsense, streamFrom } from "./listing.ts";
 import type { Pin } from "./pin.ts";
 
 /** In the options of `readDir`: it may be huge whatever its size says, so look before holding it. */
@@ -63,8 +63,8 @@ export class PlainReader implements Reader {
 
   list(run: readonly Target[], _quota: number, done: (answers: readonly Answer[]) => void): void {
     const { fs, sync } = this.settings;
-    const { dir, huge } = run[0];
-    const stream = this.settings.stream || huge;
+    const { dir, way } = run[0];
+    const stream = this.settings.stream || way === "huge" || (seemsSmall(dir) ? false : undefined);
     const options: ListOptions | undefined = stream !== undefined
       ? { stream }
       : dir.depth === 0
@@ -74,7 +74,7 @@ export class PlainReader implements Reader {
       () => this.#reach(dir.path, (path) => fs[sync ? "readDirSync" : "readDir"]!(path, options)),
       (listing) =>
         Array.isArray(listing)
-          ? batchOf(listing, this.#check)
+          ? fromEntries(listing, this.#check)
           : streamFrom(listing, sync) ?? new Failure(nonsense(listing, "a listing")),
       (answer) => {
         if (answer instanceof Stream) {
@@ -144,7 +144,7 @@ export class PlainReader implements Reader {
     const { done, value } = Object(next) as IteratorResult<DirEntry[]>;
     if (done) return void this.#share.hold(-1);
     return Array.isArray(value)
-      ? batchOf(value, this.#check)
+      ? fromEntries(value, this.#check)
       : new Failure(nonsense(value, "a batch of entries"));
   }
 
@@ -163,6 +163,11 @@ export class PlainReader implements Reader {
     if (this.settings.sync) settle(result);
     else Promise.resolve(result).then(settle, (reason) => done(new Failure(reason)));
   }
+}
+
+/** A small size proves nothing on some file systems, so it is never believed of the root. */
+export function seemsSmall({ size = 0, depth }: Target["dir"]): boolean {
+  return size > 0 && depth > 0;
 }
 
 function guarded(action: (value: unknown) => unknown, value: unknown): unknown {

@@ -1,4 +1,4 @@
-import type { Batch } from "../../core/batch.ts";
+import { Batch, nameOf } from "../../core/batch.ts";
 import { type Call, Failure } from "../../core/call.ts";
 import type { Settings } from "../../core/plan.ts";
 import type { Answer, Target } from "../../core/reader.ts";
@@ -9,7 +9,7 @@ import type { Pool } from "../workers/pool.ts";
 import { crossing, type Reply, ROW, type Scout } from "../workers/protocol.ts";
 import { listDown, type Lister, type ListerSync } from "./lister.ts";
 import { Pin } from "./pin.ts";
-import { PlainReader } from "./plain_reader.ts";
+import { PlainReader, seemsSmall } from "./plain_reader.ts";
 
 /** Where a listing cannot be stopped half-way, this many of a walk's first get a look beforehand. */
 export const PROBES = 64;
@@ -93,9 +93,9 @@ export class RunReader extends PlainReader {
     done: (answers: readonly Answer[]) => void,
   ): void {
     const { settings } = this;
-    const { dir, huge, careful, levels } = run[0];
+    const { dir, way, levels } = run[0];
     const libc = this.#access === "libc";
-    if (careful || huge) return super.list(run, quota, done);
+    if (way !== "run") return super.list(run, quota, done);
     if (this.#scout !== undefined && this.#mayScout()) {
       const path = crossing(this.locate(dir.path));
       const text = this.#scout.list([path], [levels], quota, settings.stats);
@@ -107,7 +107,7 @@ export class RunReader extends PlainReader {
       const answer = done;
       done = (answers) => (this.#note(answers[0]), answer(answers));
     }
-    const sized = this.#probes-- > 0 && huge === undefined;
+    const sized = this.#probes-- > 0 && !seemsSmall(dir);
     const proved = libc || dir.depth === 0;
     const probe = settings.stream ? "tiny" : proved ? "proof" : sized ? "size" : undefined;
     const list = settings.sync ? this.#listSync : this.#runtime.list;
@@ -149,7 +149,7 @@ export class RunReader extends PlainReader {
 
   #pack(given: string, batch: Batch, done: (batch: Batch) => void): void {
     const { sync, readAhead } = this.settings;
-    const { names } = batch;
+    const names = batch.items.map(nameOf);
     // On Windows, to locate a path that ends in a separator would drop that.
     const prefix = crossing(this.locate(`${given}x`).slice(0, -1));
     if (prefix === "" || !this.#mayScout()) return sync ? done(batch) : nextTurn(() => done(batch));
@@ -184,10 +184,10 @@ export class RunReader extends PlainReader {
 
   /** Tells the pool of the work that `outcome` brings, if that is names. */
   #note(outcome: unknown): void {
-    const { types = [] } = Object(outcome) as Partial<Batch>;
-    const subdirs = types.filter((type) => type === "dir").length;
+    const items = outcome instanceof Batch ? outcome.items : [];
+    const subdirs = items.filter((item) => typeof item !== "string" && item.type === "dir").length;
     const { stats, readAhead } = this.settings;
-    this.#runtime.pool.demand(LISTING_COST * subdirs + (stats ? types.length : 0), readAhead);
+    this.#runtime.pool.demand(LISTING_COST * subdirs + (stats ? items.length : 0), readAhead);
   }
 
   /** Rights can be given up at any time, and a worker would not know. */
@@ -245,8 +245,8 @@ export class RunReader extends PlainReader {
 
   #send(run: readonly Target[], quota: number, done: (answers: readonly Answer[]) => void): void {
     let targets = "";
-    for (const { levels, dir, huge } of run) {
-      const probe = this.#access === "portable" && huge === undefined && this.#probes-- > 0;
+    for (const { levels, dir } of run) {
+      const probe = this.#access === "portable" && !seemsSmall(dir) && this.#probes-- > 0;
       targets += `\0${probe ? -1 : levels}\0${crossing(this.locate(dir.path))}`;
     }
     this.#out++;

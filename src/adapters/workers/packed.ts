@@ -1,64 +1,85 @@
 /** Reads what scouts pack, and packs names for them. protocol.ts has the formats. */
 
-import { Batch, type Found } from "../../core/batch.ts";
+import {
+  Batch,
+  batchOf,
+  bitOf,
+  type Child,
+  childOf,
+  type Item,
+  itemOf,
+  nameOf,
+  OVERHEAD,
+} from "../../core/batch.ts";
 import type { Answer } from "../../core/reader.ts";
 import type { DirEntry, EntryType, Stat } from "../../fs_adapter.ts";
 import { blankStat } from "../stat_shape.ts";
 import { crossing, ROW } from "./protocol.ts";
 
-const SLASH = 47, FAILED = 33, HUGE = 43, FIRST_LETTER = 65, TOO_LARGE = 89, FOLLOWS = 90;
+const SLASH = 47, FAILED = 33, HUGE = 43;
+const FIRST_LETTER = 65, FILE = 73, TOO_LARGE = 89, FOLLOWS = 90;
 
 /** By `d_type`. The last two are for the letters of directories that a scout went into. */
 const TYPES = new Array<EntryType>(FOLLOWS - FIRST_LETTER + 1).fill("unknown");
 Object.assign(TYPES, { 1: "fifo", 2: "char", 4: "dir", 6: "block", 8: "file", 10: "symlink" });
 Object.assign(TYPES, { 12: "socket" }).fill("dir", TOO_LARGE - FIRST_LETTER);
+const BITS = TYPES.map(bitOf);
 
-interface Cursor {
-  readonly text: string;
-  readonly rows: Float64Array | undefined;
-  at: number;
-  row: number;
-}
-
-/** Reads the listing at `cursor`, and those below it. A run's quota bounds how deep that goes. */
-function unpackListing(cursor: Cursor): Batch {
-  const { text, rows, row } = cursor;
-  const names: string[] = [];
-  const types: EntryType[] = [];
-  /** Where the directories are that the scout went into, with `~` for a huge one. */
-  let entered: number[] | undefined;
-  let { at } = cursor;
-  for (let letter; (letter = text.charCodeAt(at++)) !== SLASH; at++) {
-    if (letter >= TOO_LARGE) {
-      (entered ??= []).push(letter === FOLLOWS ? names.length : ~names.length);
-    }
-    names.push(text.slice(at, at = text.indexOf("/", at + 1)));
-    types.push(TYPES[letter - FIRST_LETTER]);
-  }
-  cursor.at = at;
-  cursor.row += types.length;
-  const batch = new Batch(names, types, rows && statsFrom(rows, row));
-  for (let i = 0; entered !== undefined && i < entered.length; i++) {
-    if (entered[i] < 0) batch.attach(~entered[i], "huge");
-    else batch.attach(entered[i], unpackListing(cursor));
-  }
-  return batch;
-}
-
-function statsFrom(rows: Float64Array, first: number): Batch["stat"] {
-  return (at) => unpackStat(rows, first + at)!;
+/** A listing that has been read, and is waiting for those below it. */
+interface Open {
+  readonly outer: Open | undefined;
+  readonly items: Item[];
+  /** The directories that the scout went into, and how many of them have their listings. */
+  readonly entered: Child[] | undefined;
+  attached: number;
+  readonly row: number;
+  holds: number;
+  size: number;
 }
 
 /** One answer for each directory of a run that the scout got to. */
 export function unpackRun(text: string, rows: Float64Array | undefined): Answer[] {
-  const cursor: Cursor = { text, rows, at: 0, row: 0 };
   const answers: Answer[] = [];
-  while (cursor.at < text.length) {
-    const mark = text.charCodeAt(cursor.at);
-    if (mark !== FAILED && mark !== HUGE) answers.push(unpackListing(cursor));
-    else answers.push(mark === HUGE ? "huge" : "careful"), cursor.at++;
+  let open: Open | undefined;
+  for (let at = 0, row = 0; at < text.length; at++) {
+    let letter = text.charCodeAt(at);
+    if (letter === FAILED || letter === HUGE) {
+      answers.push(letter === HUGE ? "huge" : "careful");
+      continue;
+    }
+    const items: Item[] = [];
+    let entered: Child[] | undefined;
+    let holds = 0;
+    for (; letter !== SLASH; letter = text.charCodeAt(++at)) {
+      const name = text.slice(at + 1, at = text.indexOf("/", at + 2));
+      if (letter === FILE) {
+        items.push(name);
+        continue;
+      }
+      const type = TYPES[letter - FIRST_LETTER];
+      const child: Child = { name, type, found: letter === TOO_LARGE ? "huge" : undefined };
+      items.push(child);
+      if (letter === FOLLOWS) (entered ??= []).push(child);
+      else holds |= BITS[letter - FIRST_LETTER];
+    }
+    open = { outer: open, items, entered, attached: 0, row, holds, size: items.length };
+    row += items.length;
+    while (open !== undefined && open.attached === (open.entered?.length ?? 0)) {
+      const batch = new Batch(open.items, rows && statsFrom(rows, open.row), open.holds, open.size);
+      open = open.outer;
+      if (open === undefined) answers.push(batch);
+      else {
+        open.entered![open.attached++].found = batch;
+        open.holds |= batch.holds;
+        open.size += batch.size + OVERHEAD;
+      }
+    }
   }
   return answers;
+}
+
+function statsFrom(rows: Float64Array, first: number): Batch["stat"] {
+  return (at) => unpackStat(rows, first + at)!;
 }
 
 /** `names` as the entries of a listing. One that would not reach a scout unchanged is left empty. */
@@ -67,14 +88,12 @@ export function packNames(names: readonly string[]): string {
 }
 
 /** `batch` with a row for each entry. One whose row says that it failed is left to the plain call. */
-export function withRows({ names, types: listed }: Batch, rows: Float64Array): Batch {
-  let items: Found[] | undefined;
-  const types = listed.map((type, at) => {
+export function withRows(batch: Batch, rows: Float64Array): Batch {
+  const items = batch.items.map((item, at) => {
     const kind = rows[at * ROW] | 0;
-    if (kind === 0) (items ??= new Array(listed.length))[at] = type;
-    return TYPES[kind];
+    return itemOf(nameOf(item), TYPES[kind], kind === 0 ? childOf(item).type : undefined);
   });
-  return new Batch(names, types, statsFrom(rows, 0), items);
+  return batchOf(items, statsFrom(rows, 0));
 }
 
 /** Takes up to `count` entries from a part of one listing. */
