@@ -50,7 +50,7 @@ export class ReadAhead {
   /** Whether the budget ended the last {@linkcode fill}. */
   full = false;
   /** How many directories make a run: a few more than the reader has been getting through. */
-  width = 1;
+  width = RUN;
 
   constructor(ring: Link, stats: boolean) {
     this.#quota = stats ? QUOTA / 4 : QUOTA;

@@ -244,11 +244,13 @@ export class Scheduler implements Starter {
     const run = [job];
     const ahead = this.#ahead;
     if (!this.#single && job.way === "run" && !job.starved && ahead !== undefined) {
-      for (let next = job.next as Job; run.length < ahead.width; next = next.next as Job) {
+      for (let next = job.next as Job; run.length < ahead.width * 2; next = next.next as Job) {
         if (next.busy || next.way !== "run") break;
-        next.busy = next.stage;
         run.push(next);
       }
+      // The other half is for another reader.
+      run.length = (run.length + 1) >> 1;
+      for (const member of run) member.busy = member.stage;
     }
     this.#running++;
     this.#unsettled++;

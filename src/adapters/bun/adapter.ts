@@ -5,7 +5,7 @@ import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
 import type { DirEntry, FsAdapter, Listing, Stat } from "../../fs_adapter.ts";
 import { builtin, isBefore } from "../builtin.ts";
 import { WINDOWS } from "../host.ts";
-import { Binding, streamIn } from "../libc/binding.ts";
+import { Binding, type Descriptor, streamIn } from "../libc/binding.ts";
 import type { System } from "../libc/libc.ts";
 import { nodeBlockingCalls } from "../node_fs/blocking.ts";
 import { failedToOpen, nodeCalls } from "../node_fs/calls.ts";
@@ -77,13 +77,17 @@ function listings(
   pool: Pool,
   flags: number,
 ): Pick<FsAdapter, "readDir" | "readDirSync"> {
-  const stream = async (path: string): Promise<ReturnType<typeof streamIn>> => {
+  const open = async (path: string): Promise<Descriptor> => {
     const fs = builtin("node:fs");
     const fd = await invoke<number>(fs, "open", nativePath(path), flags);
-    const close = (): unknown => new Promise((resolve) => fs.close(fd, resolve));
+    return libc.descriptor(fd, () => new Promise((resolve) => fs.close(fd, resolve)));
+  };
+  const stream = async (path: string): Promise<ReturnType<typeof streamIn>> => {
+    // A worker that is running spares loading `node:fs`, which has the error if there is one.
+    const opened = pool.ready > 0 && await libc.openIn(pool, path) || await open(path);
     return streamIn(
       pool,
-      libc.descriptor(fd, close),
+      opened,
       (all) => all,
       () => portable.readDir(path) as Promise<DirEntry[]>,
     );

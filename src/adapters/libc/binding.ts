@@ -1,14 +1,12 @@
 import { PosixError } from "../../core/errors.ts";
 import { briefly } from "../../drivers/event_loop.ts";
-import { latin1ToPath } from "../../text/names.ts";
 import type { DirEntry, ListingSync } from "../../fs_adapter.ts";
-import { builtin } from "../builtin.ts";
 import { BATCH, sampleSync, streamOf, streamOfSync } from "../streams.ts";
-import { unpackEntries } from "../workers/packed.ts";
 import type { Pool } from "../workers/pool.ts";
 import { callText, rowsText } from "../workers/program.ts";
 import { crossing, makeRows, ROW, RUN_MS, type Scout } from "../workers/protocol.ts";
 import { type Ffi, type Libc, loadLibc, type System } from "./libc.ts";
+import { Names } from "./names.ts";
 import { HUGE_LISTING_BYTES, libcScout } from "./scout.ts";
 
 /** An open directory. Descriptors belong to the whole process, so any worker can read it. */
@@ -56,11 +54,9 @@ export class Binding {
     if (libc === undefined) return undefined;
     let fd = libc.open(libc.setPath(crossing(path)));
     if (fd < 0 && (fd = open()) < 0) return undefined;
-    const read = (): DirEntry[] | undefined => {
-      const text = decoded(libc.read(fd));
-      return text === undefined ? undefined : convert(unpackEntries({ text, at: 0 }, Infinity));
-    };
-    const listing = streamOfSync(read, () => libc.close(fd));
+    const names = new Names(convert, Infinity);
+    const read = (): DirEntry[] | undefined => names.add(libc.read(fd)) ? names.take() : undefined;
+    const listing = names.offer(streamOfSync(read, () => libc.close(fd)));
     return stream ? listing : sampleSync(listing);
   }
 
@@ -95,49 +91,38 @@ export function streamIn(
 ): ReturnType<typeof streamOf> {
   const release = pool.retain();
   let state: "new" | "begun" | "listed whole" = "new";
-  const rest = { text: "", at: 0 };
-  /** The next read, which a worker makes while this thread goes through the last. */
-  let ahead: ReturnType<typeof ask> | undefined;
   // Where a thousand entries wait for their stats, V8 may take all such for long-lived, and then
   // grows its heap by 45 MB. So they are built a batch at a time.
-  const take = (): DirEntry[] => convert(unpackEntries(rest, BATCH));
+  const names = new Names(convert, BATCH);
+  /** The next read, which a worker makes while this thread goes through the last. */
+  let ahead: ReturnType<typeof ask> | undefined;
   const finish = (): Promise<unknown> =>
     Promise.all([release(), state === "listed whole" || close()]);
-  return streamOf(async () => {
+  return names.offer(streamOf(async () => {
     if (state === "listed whole") return undefined;
-    ahead ??= ask(pool, "read", fd);
-    if (rest.at < rest.text.length) return take();
+    // The first entries come soon, and the rest in few trips.
+    const readOn = (): typeof ahead =>
+      ask(pool, "read", `${fd}\0${state === "new" ? 32_768 : 131_072}`);
+    ahead ??= readOn();
+    if (names.left) return names.take();
     let reply = await ahead;
     ahead = undefined;
     // A worker that saw the request may have taken names with it.
     if (reply === null && state === "begun") reply = read();
     if (typeof reply === "string") {
       state = "begun";
-      const text = decoded(reply);
-      if (text === undefined) return undefined;
-      Object.assign(rest, { text, at: 0 });
-      return take();
+      return names.add(reply) ? names.take() : undefined;
     }
     if (state === "begun") throw new PosixError("EIO", "the worker that was reading it stopped");
     state = "listed whole";
     await close(); // The want of a descriptor may be why there is no worker.
     return await whole();
-  }, () => ahead === undefined ? finish() : briefly(ahead.then(finish)));
+  }, () => ahead === undefined ? finish() : briefly(ahead.then(finish))));
 }
 
 /** Gives a worker's text, if there is one, or `null` if no worker saw the request. */
-function ask(pool: Pool, op: string, target: string | number): Promise<string | null | undefined> {
+function ask(pool: Pool, op: string, target: string): Promise<string | null | undefined> {
   return new Promise((resolve) =>
     pool.submit(`${op}\0libc\0${target}`, (reply, unseen) => resolve(unseen ? null : reply?.[0]))
   );
-}
-
-/** Turns a result of {@linkcode Libc.read} into packed entries, the end, or an error. */
-function decoded(text: string): string | undefined {
-  if (text === ".") return undefined;
-  if (text[0] === "-") {
-    const code = builtin("node:util").getSystemErrorName(+text);
-    throw Object.assign(new Error(`getdents64 failed with ${code}`), { code, errno: +text });
-  }
-  return latin1ToPath(text);
 }

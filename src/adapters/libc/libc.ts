@@ -22,26 +22,25 @@ export interface System {
 
 /** The calls, and the memory that they share with their caller. */
 export interface Libc {
-  /** A path for `open` and `stat`. */
-  readonly path: Uint8Array;
-  /** Listings, packed as in a scout's reply. */
-  readonly out: Uint8Array;
+  /** A path for `open` and `stat`, and then, from `out` on, listings as in a scout's reply. */
+  readonly bytes: Uint8Array;
+  readonly out: number;
   /**
    * What {@linkcode fill} has met: how many names, every bit of their bytes, whether its last call
-   * showed the end, and how far this array is used. Then where in `out` each subdirectory is.
+   * showed the end, and how far this array is used. Then where each subdirectory starts and ends.
    */
   readonly tally: Int32Array;
-  /** Puts `text` in `path`, and gives its length, or -1 if it does not fit. */
+  /** Makes `text` the path, and gives its length, or -1 if it does not fit. */
   setPath(text: string): number;
-  /** Opens the first `length` bytes of `path`. The result is negative if that fails. */
+  /** Opens the first `length` bytes of the path. The result is negative if that fails. */
   open(length: number): number;
   close(fd: number): void;
-  /** Packs the next entries at `at` in `out`. Gives their end, or -errno. */
-  fill(fd: number, at: number): number;
-  /** A `struct statx`, or nothing: of `path`, or with `fd`, of the name from `from` to `to` in `out`. */
-  stat(follow: boolean, fd?: number, from?: number, to?: number): Uint32Array | undefined;
+  /** Packs up to `size` bytes of records, 128 KiB at most, at `at`. Gives their end, or -errno. */
+  fill(fd: number, at: number, size: number): number;
+  /** The `struct statx` of the name at `at`, which ends in a NUL, in the directory `fd`. */
+  stat(fd: number, at: number, follow: boolean): Uint32Array | undefined;
   /** The next entries, with each byte as a character. At the end it is `.`; on failure, -errno. */
-  read(fd: number): string;
+  read(fd: number, size?: number): string;
 }
 
 /** For Linux: glibc 2.30 or later, then musl. */
@@ -70,28 +69,55 @@ export function loadLibc(ffi: Ffi, { candidates, openFlags }: System): Libc | un
     }
     const { [symbol]: getdents, open, close, statx } = c;
     const errno = c.__errno_location();
-    // One block holds the records, a path, a stat, and more listings than a run can make.
-    const records = new Uint8Array(new ArrayBuffer(40_960 + (1 << 20)));
-    const base = ffi.address(records);
-    const words = new Int32Array(records.buffer);
-    const path = records.subarray(32_768, 37_376);
-    const stat = new Uint32Array(records.buffer, 40_000, 64);
-    const out = records.subarray(40_960);
-    const tally = new Int32Array(1 << 16);
-    // Small and of one shape, because every new worker compiles it afresh.
-    const packer = {
+    // One block holds a path, more listings than a run can make, a stat, and the records.
+    const OUT = 8192, STAT = 1 << 20, RECORDS = STAT + 256;
+    const bytes = new Uint8Array(new ArrayBuffer(RECORDS + 131_072));
+    const base = ffi.address(bytes);
+    const words = new Int32Array(bytes.buffer);
+    const stat = new Uint32Array(bytes.buffer, STAT, 64);
+    const path = bytes.subarray(0, 4608);
+    const tally = new Int32Array(1 << 17);
+    const encoder = new TextEncoder();
+    const decoder = new TextDecoder();
+    return {
+      bytes,
+      out: OUT,
+      tally,
+      setPath(text) {
+        const { written } = encoder.encodeInto(text, path);
+        if (written >= 4096) return -1;
+        bytes[written] = 0;
+        return written;
+      },
+      open(length) {
+        if (length < 0) return -1;
+        bytes[length] = 0;
+        return open(base, openFlags);
+      },
+      close,
       // A record is 16 bytes of ids, its length in 2, the type in 1, and the name up to a NUL.
-      pack(filled: number, length: number): number {
+      fill(fd, length, size) {
+        const filled = getdents(fd, base + RECORDS, size);
+        if (filled <= 0) {
+          const code = filled === 0 ? 0 : ffi.int32(errno);
+          // EINTR: try again. ENOENT: it was deleted while open, which `readdir` calls the end.
+          tally[2] = code === 0 || code === 2 ? 1 : 0;
+          return tally[2] === 1 || code === 4 ? length : -code;
+        }
         let bits = 0;
         let last = 0;
-        for (let at = 0; at < filled; at += words[(at >> 2) + 4] & 0xffff) {
+        for (let at = RECORDS; at < RECORDS + filled; at += words[(at >> 2) + 4] & 0xffff) {
           let from = (last = at) + 19;
-          const dots = records[from] !== 46 ? 0 : records[from + 1] !== 46 ? 1 : 2;
-          if (records[from + dots] === 0) continue;
-          if (records[at + 18] === 4) tally[tally[3]++] = length;
-          out[length++] = 65 + (records[at + 18] & 15);
-          for (let byte = 0; (byte = records[from++]) !== 0; bits |= byte) out[length++] = byte;
-          out[length++] = 47;
+          const dots = bytes[from] !== 46 ? 0 : bytes[from + 1] !== 46 ? 1 : 2;
+          if (bytes[from + dots] === 0) continue;
+          const start = length;
+          bytes[length++] = 65 + (bytes[at + 18] & 15);
+          for (let byte = 0; (byte = bytes[from++]) !== 0; bits |= byte) bytes[length++] = byte;
+          if (bytes[at + 18] === 4) {
+            tally[tally[3]++] = start;
+            tally[tally[3]++] = length;
+          }
+          bytes[length++] = 47;
           tally[0]++;
         }
         tally[1] |= bits;
@@ -100,54 +126,24 @@ export function loadLibc(ffi: Ffi, { candidates, openFlags }: System): Libc | un
         tally[2] = (~words[(last >> 2) + 2] | (words[(last >> 2) + 3] ^ 0x7fffffff)) === 0 ? 1 : 0;
         return length;
       },
-    };
-    const encoder = new TextEncoder();
-    const decoder = new TextDecoder();
-    return {
-      path,
-      out,
-      tally,
-      setPath(text) {
-        const { written } = encoder.encodeInto(text, path);
-        if (written >= 4096) return -1;
-        path[written] = 0;
-        return written;
-      },
-      open(length) {
-        if (length < 0) return -1;
-        path[length] = 0;
-        return open(base + 32_768, openFlags);
-      },
-      close(fd) {
-        close(fd);
-      },
-      fill(fd, at) {
-        const filled = getdents(fd, base, 32_768);
-        if (filled > 0) return packer.pack(filled, at);
-        const code = filled === 0 ? 0 : ffi.int32(errno);
-        // EINTR: try again. ENOENT: it was deleted while open, which `readdir` calls the end.
-        tally[2] = code === 0 || code === 2 ? 1 : 0;
-        return tally[2] === 1 || code === 4 ? at : -code;
-      },
-      stat(follow, fd, from, to) {
-        if (statx === undefined) return undefined;
+      stat(fd, at, follow) {
         // AT_NO_AUTOMOUNT and AT_SYMLINK_NOFOLLOW, as `lstat` has; the mask adds the birth time.
-        const flags = follow ? 0x800 : 0x900;
-        if (fd !== undefined) out[to!] = 0;
-        const name = fd === undefined ? base + 32_768 : base + 40_960 + from!;
-        const result = statx(fd ?? -100, name, flags, 0xfff, base + 40_000);
-        if (fd !== undefined) out[to!] = 47;
+        const result = statx?.(fd, base + at, follow ? 0x800 : 0x900, 0xfff, base + STAT);
         return result === 0 ? stat : undefined;
       },
-      read(fd) {
+      read(fd, size = 32_768) {
         tally[1] = 0;
         tally[3] = 4;
-        const end = this.fill(fd, 0);
+        const end = this.fill(fd, OUT, size);
         if (end < 0) return `${end}`;
-        if (end === 0 && tally[2] === 1) return ".";
-        const bytes = out.subarray(0, end);
-        if (tally[1] < 128) return decoder.decode(bytes);
-        return String.fromCharCode.apply(null, bytes as unknown as number[]);
+        if (end === OUT && tally[2] === 1) return ".";
+        if (tally[1] < 128) return decoder.decode(bytes.subarray(OUT, end));
+        let text = "";
+        for (let at = OUT; at < end; at += 8192) {
+          const part = bytes.subarray(at, Math.min(end, at + 8192));
+          text += String.fromCharCode.apply(null, part as unknown as number[]);
+        }
+        return text;
       },
     };
   }

@@ -18,6 +18,9 @@ export const ENTRY_TYPES: readonly EntryType[] = [
   "unknown",
 ];
 
+/** A stream of our own may have this method. Once it is called, the stream may give a `Batch`. */
+export const AS_BATCHES: unique symbol = Symbol("as batches");
+
 /** The batch of `entries`. With `paths`, they are from an adapter that may give anything. */
 export function fromEntries(entries: readonly DirEntry[], paths: Paths | undefined): Batch {
   const items: Item[] = [];

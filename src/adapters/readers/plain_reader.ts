@@ -1,4 +1,4 @@
-import type { Batch } from "../../core/batch.ts";
+import { Batch } from "../../core/batch.ts";
 import { type Call, Failure, Stream } from "../../core/call.ts";
 import type { Paths } from "../../core/paths.ts";
 import type { Settings } from "../../core/plan.ts";
@@ -6,7 +6,7 @@ import type { Answer, Reader, Target } from "../../core/reader.ts";
 import { nextTurn } from "../../drivers/event_loop.ts";
 import type { DirEntry, Stat } from "../../fs_adapter.ts";
 import { Share } from "../crowd.ts";
-import { ENTRY_TYPES, fromEntries, nonsense, streamFrom } from "./listing.ts";
+import { AS_BATCHES, ENTRY_TYPES, fromEntries, nonsense, streamFrom } from "./listing.ts";
 import type { Pin } from "./pin.ts";
 
 /** In the options of `readDir`: it may be huge whatever its size says, so look before holding it. */
@@ -78,6 +78,7 @@ export class PlainReader implements Reader {
           : streamFrom(listing, sync) ?? new Failure(nonsense(listing, "a listing")),
       (answer) => {
         if (answer instanceof Stream) {
+          if (this.#check === undefined) Object(answer.source)[AS_BATCHES]?.();
           this.#share.hold(1);
           this.#streamed.set(answer, dir.path);
         }
@@ -141,8 +142,9 @@ export class PlainReader implements Reader {
   }
 
   #pulled(next: unknown): Batch | Failure | undefined {
-    const { done, value } = Object(next) as IteratorResult<DirEntry[]>;
+    const { done, value } = Object(next) as IteratorResult<DirEntry[] | Batch>;
     if (done) return void this.#share.hold(-1);
+    if (value instanceof Batch) return value;
     return Array.isArray(value)
       ? fromEntries(value, this.#check)
       : new Failure(nonsense(value, "a batch of entries"));

@@ -19,6 +19,8 @@ import { crossing, ROW } from "./protocol.ts";
 const SLASH = 47, FAILED = 33, HUGE = 43;
 const FIRST_LETTER = 65, FILE = 73, TOO_LARGE = 89, FOLLOWS = 90;
 
+const PART_LENGTH = 16_384;
+
 /** By `d_type`. The last two are for the letters of directories that a scout went into. */
 const TYPES = new Array<EntryType>(FOLLOWS - FIRST_LETTER + 1).fill("unknown");
 Object.assign(TYPES, { 1: "fifo", 2: "char", 4: "dir", 6: "block", 8: "file", 10: "symlink" });
@@ -94,6 +96,13 @@ export function withRows(batch: Batch, rows: Float64Array): Batch {
     return itemOf(nameOf(item), TYPES[kind], kind === 0 ? childOf(item).type : undefined);
   });
   return batchOf(items, statsFrom(rows, 0));
+}
+
+/** Takes about a chunk's worth of entries from a part of one listing. */
+export function unpackPart(part: { text: string; at: number }): Answer {
+  const { text, at } = part;
+  part.at = text.indexOf("/", at + PART_LENGTH) + 1 || text.length;
+  return unpackRun(text.slice(at, part.at) + "/", undefined)[0];
 }
 
 /** Takes up to `count` entries from a part of one listing. */

@@ -44,7 +44,7 @@ function serve(
       try {
         const scout = (scouts[access] ??= makers[access]())!;
         if (op === "open") return `${scout.libc!.open(scout.libc!.setPath(root))}`;
-        if (op === "read") return scout.libc!.read(+root);
+        if (op === "read") return scout.libc!.read(+root, +identity);
         const claim = access + identity + root;
         if (claim !== verified && scout.identify(root) !== identity) return refused;
         verified = claim;

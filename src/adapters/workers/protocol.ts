@@ -13,7 +13,8 @@
  *   -1 levels, a portable scout first looks at the directory's size.
  * - `stat`, access, root, identity, follow, 0, then the paths
  * - `pack`, access, root, identity, 0, 0, a directory's path up to a child's name, then its entries
- * - `open` or `read`, access, then a path or a descriptor
+ * - `open`, access, a path
+ * - `read`, access, a descriptor, how many bytes of records
  */
 export type Request = string;
 
@@ -67,7 +68,7 @@ export interface Scout {
   readonly libc?: {
     setPath(path: string): number;
     open(length: number): number;
-    read(fd: number): string;
+    read(fd: number, size: number): string;
   };
 }
 
