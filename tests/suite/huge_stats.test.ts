@@ -65,7 +65,7 @@ test("workers stat a huge directory in a few trips, and a name that is gone is l
       const trips = [];
       const onRequest = (text) => {
         if (!text.startsWith("pack")) return text;
-        const name = text.split("/").at(-5).slice(1);
+        const name = text.split("/").at(-4);
         if (trips.push(name) === 2) rmSync(`${root}/z/${name}`);
         return text;
       };

@@ -163,12 +163,12 @@ test("a run ends at its quota, and sooner on a slow disk", () => {
   try {
     for (const [delay, expected] of [[0, 20], [10, 3], [RUN_MS + 1, 1]]) {
       let calls = 0;
-      const slowly = (listing) => () => (calls++, clock += delay, listing());
+      const slowly = (listing) => (...args) => (calls++, clock += delay, listing(...args));
       const batch = listDown(slowly(() => batchOf([itemOf("a", "dir")])), "/", "root", 1000, 100);
       assert.deepEqual([batch.holds, calls], [UNLISTED, expected]);
 
       calls = 0;
-      const blocking = { list: slowly(() => ["Ea"]) };
+      const blocking = { list: slowly((_, names, types) => (names.push("a"), types.push(4))) };
       const scout = portableScout(blocking, makeRows(ROW), false, Infinity, RUN_MS);
       const answers = unpackRun(scout.list(["root", "next"], [1000, 1000], 100, false));
       assert.deepEqual([answers.map(({ holds }) => holds), calls], [[UNLISTED], expected]);

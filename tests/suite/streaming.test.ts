@@ -202,7 +202,7 @@ test("a libc stream reads one buffer ahead, and is never closed under that read"
   const pool = { retain: () => () => {}, submit: (_, reply) => reads.push(reply) };
   const stream = streamIn(pool, { fd: 3, close: () => closed++ }, (entries) => entries, undefined);
   const first = stream.next();
-  reads[0](["In/".repeat(BATCH * 3), undefined]);
+  reads[0]([`${"I".repeat(BATCH * 3)}/\0${"n/".repeat(BATCH * 3)}`, undefined]);
   assert.equal((await first).value.length, BATCH);
   assert.equal(reads.length, 1, "only a pull starts a read");
   await stream.next();
@@ -210,15 +210,15 @@ test("a libc stream reads one buffer ahead, and is never closed under that read"
   assert.equal(reads.length, 2);
   await stream.return();
   assert.equal(closed, 0);
-  reads[1](["Ilate/", undefined]);
+  reads[1](["I/\0late/", undefined]);
   await until(() => closed === 1);
   assert.deepEqual([await stream.next(), reads.length], [{ value: undefined, done: true }, 2]);
 });
 
 test("a libc stream fails if a worker that may have read from it stops", async () => {
-  const replies = [[["Ia/"]], [undefined, true], [undefined, false]];
+  const replies = [[["I/\0a/"]], [undefined, true], [undefined, false]];
   const pool = { retain: () => () => {}, submit: (_, reply) => reply(...replies.shift()) };
-  const stream = streamIn(pool, { fd: 3, read: () => "Ib/", close() {} }, (entries) => entries);
+  const stream = streamIn(pool, { fd: 3, read: () => "I/\0b/", close() {} }, (entries) => entries);
   assert.deepEqual([(await stream.next()).value, (await stream.next()).value], [
     [{ name: "a", type: "file" }],
     [{ name: "b", type: "file" }],

@@ -15,7 +15,7 @@ const TREE = many(300, () => ({ f: "" }));
 
 /** A worker's calls that answer for TREE's subdirectories, and fail for one of them. */
 const CALLS = `{
-  list(path) { if (path.endsWith("/n299")) throw new Error(); return ["If"]; },
+  list(path, names, types) { if (path.endsWith("/n299")) throw new Error(); names.push("f"); types.push(8); },
   stat(path, follow, values, at) {
     const { size, dev, ino } = process.getBuiltinModule("node:fs").statSync(path);
     Object.assign(values, { [at]: 4, [at + 1]: size, [at + 10]: dev, [at + 11]: ino });
@@ -63,7 +63,9 @@ test("a walk is whole where a worker cannot start, fails to load, dies or sees a
       queueMicrotask(() => onMessage(READY));
       return { post: () => setTimeout(() => onMessage(BROKEN)), stop() {} };
     };
-    const elsewhere = threads(CALLS.replace("statSync(path)", 'statSync("/")').replace("If", "Ig"));
+    const elsewhere = threads(
+      CALLS.replace("statSync(path)", 'statSync("/")').replace('"f"', '"g"'),
+    );
     for (const spawn of [cannotStart, threads("missingHelper()"), dies, elsewhere]) {
       const { fs, state } = scouted(spawn);
       const seen = [];

@@ -9,16 +9,15 @@ declare const Deno: DenoApi;
 
 export function denoBlockingCalls(): BlockingCalls {
   return {
-    list(path) {
-      const entries: string[] = [];
+    list(path, names, types) {
+      const before = names.length;
       for (const entry of Deno.readDirSync(path)) {
         const { name } = entry;
         if (name.includes("\ufffd")) throw new Error("A name may not be UTF-8");
-        const letter = entry.isFile ? "I" : entry.isDirectory ? "E" : entry.isSymlink ? "K" : "A";
-        entries.push(letter + name);
+        names.push(name);
+        types.push(entry.isFile ? 8 : entry.isDirectory ? 4 : entry.isSymlink ? 10 : 0);
       }
-      if (entries.length === 0) throw new Error("This call takes a failed read for the end");
-      return entries;
+      if (names.length === before) throw new Error("This call takes a failed read for the end");
     },
     stat(path, follow, values, at) {
       const info = follow ? Deno.statSync(path) : Deno.lstatSync(path);

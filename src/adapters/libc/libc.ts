@@ -20,26 +20,37 @@ export interface System {
   readonly openFlags: number;
 }
 
+/** What {@linkcode Libc.fill} has met since the caller last set these. */
+export interface Tally {
+  /** Where the next letter and the next name go. */
+  letters: number;
+  names: number;
+  /** Every bit of the names' bytes. */
+  bits: number;
+  /** For each subdirectory, where its letter is and where its name starts and ends. */
+  readonly subdirectories: Int32Array;
+  used: number;
+}
+
 /** The calls, and the memory that they share with their caller. */
 export interface Libc {
-  /** A path for `open` and `stat`, and then, from `out` on, listings as in a scout's reply. */
+  /** A path for `open` and `stat`; and from `LETTERS` and `NAMES` on, the two parts of a reply. */
   readonly bytes: Uint8Array;
-  readonly out: number;
-  /**
-   * What {@linkcode fill} has met: how many names, every bit of their bytes, whether its last call
-   * showed the end, and how far this array is used. Then where each subdirectory starts and ends.
-   */
-  readonly tally: Int32Array;
+  readonly LETTERS: number;
+  readonly NAMES: number;
+  readonly tally: Tally;
   /** Makes `text` the path, and gives its length, or -1 if it does not fit. */
   setPath(text: string): number;
   /** Opens the first `length` bytes of the path. The result is negative if that fails. */
   open(length: number): number;
   close(fd: number): void;
-  /** Packs up to `size` bytes of records, 128 KiB at most, at `at`. Gives their end, or -errno. */
-  fill(fd: number, at: number, size: number): number;
+  /** Adds up to `size` bytes of records, 128 KiB at most. Gives 1, or 0 at the end, or -errno. */
+  fill(fd: number, size: number): number;
+  /** The letters and the names that have been added, as the text of a reply. */
+  join(): Uint8Array;
   /** The `struct statx` of the name at `at`, which ends in a NUL, in the directory `fd`. */
   stat(fd: number, at: number, follow: boolean): Uint32Array | undefined;
-  /** The next entries, with each byte as a character. At the end it is `.`; on failure, -errno. */
+  /** The next entries as a listing, with each byte as a character. At the end it is `.`; on failure, -errno. */
   read(fd: number, size?: number): string;
 }
 
@@ -70,18 +81,20 @@ export function loadLibc(ffi: Ffi, { candidates, openFlags }: System): Libc | un
     const { [symbol]: getdents, open, close, statx } = c;
     const errno = c.__errno_location();
     // One block holds a path, more listings than a run can make, a stat, and the records.
-    const OUT = 8192, STAT = 1 << 20, RECORDS = STAT + 256;
+    const LETTERS = 8192, NAMES = 1 << 17, STAT = 1 << 20, RECORDS = STAT + 256;
     const bytes = new Uint8Array(new ArrayBuffer(RECORDS + 131_072));
     const base = ffi.address(bytes);
     const words = new Int32Array(bytes.buffer);
     const stat = new Uint32Array(bytes.buffer, STAT, 64);
     const path = bytes.subarray(0, 4608);
-    const tally = new Int32Array(1 << 17);
+    const subdirectories = new Int32Array(1 << 18);
+    const tally: Tally = { letters: LETTERS, names: NAMES, bits: 0, subdirectories, used: 0 };
     const encoder = new TextEncoder();
     const decoder = new TextDecoder();
     return {
       bytes,
-      out: OUT,
+      LETTERS,
+      NAMES,
       tally,
       setPath(text) {
         const { written } = encoder.encodeInto(text, path);
@@ -96,35 +109,40 @@ export function loadLibc(ffi: Ffi, { candidates, openFlags }: System): Libc | un
       },
       close,
       // A record is 16 bytes of ids, its length in 2, the type in 1, and the name up to a NUL.
-      fill(fd, length, size) {
+      fill(fd, size) {
         const filled = getdents(fd, base + RECORDS, size);
         if (filled <= 0) {
           const code = filled === 0 ? 0 : ffi.int32(errno);
           // EINTR: try again. ENOENT: it was deleted while open, which `readdir` calls the end.
-          tally[2] = code === 0 || code === 2 ? 1 : 0;
-          return tally[2] === 1 || code === 4 ? length : -code;
+          return code === 4 ? 1 : code === 0 || code === 2 ? 0 : -code;
         }
-        let bits = 0;
+        let { letters, names, bits, used } = tally;
         let last = 0;
         for (let at = RECORDS; at < RECORDS + filled; at += words[(at >> 2) + 4] & 0xffff) {
           let from = (last = at) + 19;
           const dots = bytes[from] !== 46 ? 0 : bytes[from + 1] !== 46 ? 1 : 2;
           if (bytes[from + dots] === 0) continue;
-          const start = length;
-          bytes[length++] = 65 + (bytes[at + 18] & 15);
-          for (let byte = 0; (byte = bytes[from++]) !== 0; bits |= byte) bytes[length++] = byte;
-          if (bytes[at + 18] === 4) {
-            tally[tally[3]++] = start;
-            tally[tally[3]++] = length;
-          }
-          bytes[length++] = 47;
-          tally[0]++;
+          subdirectories[used] = letters;
+          subdirectories[used + 1] = names;
+          for (let byte = 0; (byte = bytes[from++]) !== 0; bits |= byte) bytes[names++] = byte;
+          subdirectories[used + 2] = names;
+          bytes[names++] = 47;
+          bytes[letters++] = 65 + (bytes[at + 18] & 15);
+          if (bytes[at + 18] === 4) used += 3;
         }
-        tally[1] |= bits;
+        tally.letters = letters;
+        tally.names = names;
+        tally.bits = bits;
+        tally.used = used;
         // ext4 and Btrfs give the last record the largest offset there is. Not asking again for
         // the end saves an eighth of the time.
-        tally[2] = (~words[(last >> 2) + 2] | (words[(last >> 2) + 3] ^ 0x7fffffff)) === 0 ? 1 : 0;
-        return length;
+        return (~words[(last >> 2) + 2] | (words[(last >> 2) + 3] ^ 0x7fffffff)) === 0 ? 0 : 1;
+      },
+      join() {
+        const start = NAMES - 1 - (tally.letters - LETTERS);
+        bytes.copyWithin(start, LETTERS, tally.letters);
+        bytes[NAMES - 1] = 0;
+        return bytes.subarray(start, tally.names);
       },
       stat(fd, at, follow) {
         // AT_NO_AUTOMOUNT and AT_SYMLINK_NOFOLLOW, as `lstat` has; the mask adds the birth time.
@@ -132,16 +150,18 @@ export function loadLibc(ffi: Ffi, { candidates, openFlags }: System): Libc | un
         return result === 0 ? stat : undefined;
       },
       read(fd, size = 32_768) {
-        tally[1] = 0;
-        tally[3] = 4;
-        const end = this.fill(fd, OUT, size);
-        if (end < 0) return `${end}`;
-        if (end === OUT && tally[2] === 1) return ".";
-        if (tally[1] < 128) return decoder.decode(bytes.subarray(OUT, end));
+        tally.letters = LETTERS;
+        tally.names = NAMES;
+        tally.bits = tally.used = 0;
+        const more = this.fill(fd, size);
+        if (more < 0) return `${more}`;
+        if (more === 0 && tally.letters === LETTERS) return ".";
+        bytes[tally.letters++] = 47;
+        const all = this.join();
+        if (tally.bits < 128) return decoder.decode(all);
         let text = "";
-        for (let at = OUT; at < end; at += 8192) {
-          const part = bytes.subarray(at, Math.min(end, at + 8192));
-          text += String.fromCharCode.apply(null, part as unknown as number[]);
+        for (let at = 0; at < all.length; at += 8192) {
+          text += String.fromCharCode.apply(null, all.subarray(at, at + 8192) as never);
         }
         return text;
       },

@@ -1,14 +1,17 @@
+import { Batch, childOf } from "../../core/batch.ts";
+import { CHUNK } from "../../core/contents.ts";
 import type { DirEntry } from "../../fs_adapter.ts";
 import { latin1ToPath } from "../../text/names.ts";
 import { builtin } from "../builtin.ts";
 import { AS_BATCHES } from "../readers/listing.ts";
-import { unpackEntries, unpackPart } from "../workers/packed.ts";
+import { unpackRun } from "../workers/packed.ts";
 
 /** What a stream through libc has read, and not yet given out. */
 export class Names {
   readonly #convert: (entries: DirEntry[]) => DirEntry[];
   readonly #count: number;
-  readonly #rest = { text: "", at: 0 };
+  #read = new Batch([], undefined, 0, 0) as Batch;
+  #at = 0;
   #ascii = true;
   #asBatches = false;
 
@@ -19,7 +22,7 @@ export class Names {
   }
 
   get left(): boolean {
-    return this.#rest.at < this.#rest.text.length;
+    return this.#at < this.#read.size;
   }
 
   /** Takes a result of `Libc.read`. Returns false at the end, and throws a failure. */
@@ -29,15 +32,18 @@ export class Names {
       const code = builtin("node:util").getSystemErrorName(+result);
       throw Object.assign(new Error(`getdents64 failed with ${code}`), { code, errno: +result });
     }
-    this.#rest.text = latin1ToPath(result);
-    this.#rest.at = 0;
-    this.#ascii = this.#rest.text === result;
+    const text = latin1ToPath(result);
+    this.#read = unpackRun(text, undefined)[0] as Batch;
+    this.#at = 0;
+    this.#ascii = text === result;
     return true;
   }
 
   take(): DirEntry[] {
-    if (this.#asBatches && this.#ascii) return unpackPart(this.#rest) as never;
-    return this.#convert(unpackEntries(this.#rest, this.#count));
+    const asBatch = this.#asBatches && this.#ascii;
+    const items = this.#read.items.slice(this.#at, this.#at += asBatch ? CHUNK : this.#count);
+    if (asBatch) return new Batch(items, undefined, this.#read.holds, items.length) as never;
+    return this.#convert(items.map(childOf).map(({ name, type }) => ({ name, type })));
   }
 
   /** Lets a walk's reader have the names of `stream` in the core's own form. */

@@ -16,15 +16,18 @@ export function libcScout(
   coarse: boolean,
 ): Scout | undefined {
   if (libc === undefined) return undefined;
-  const { bytes, out, tally } = libc;
+  const { bytes, LETTERS, NAMES, tally } = libc;
+  const { subdirectories } = tally;
+  /** A run ends at this many bytes of names, which leaves room for the listing that passes it. */
+  const ROOM = 1 << 19;
   const WORKING_DIRECTORY = -100;
   /** Where a `struct statx` has the times of a row. */
   const TIMES = [28, 16, 24, 20];
   const encoder = new TextEncoder();
   const decoder = new TextDecoder();
-  // The directories to come, the next one last. Each has four numbers: where its item starts and
-  // ends, the length of its parent's path, and how many levels below it may be listed.
-  const pending = new Int32Array(tally.length * 2);
+  // The directories to come, the next one last. Each has its three numbers from `subdirectories`,
+  // the length of its parent's path, and how many levels below it may be listed.
+  const pending = new Int32Array(subdirectories.length * 2);
   const scout = {
     rows,
     libc,
@@ -36,64 +39,74 @@ export function libcScout(
     stat(text: string, follow: boolean): void {
       this.addRow(libc.setPath(text) < 0 ? undefined : libc.stat(WORKING_DIRECTORY, 0, follow));
     },
-    statIn(prefix: string, entries: string): void {
-      const end = out + encoder.encodeInto(entries, bytes.subarray(out)).written;
+    statIn(prefix: string, names: string): void {
+      const { read, written } = encoder.encodeInto(
+        names + "/",
+        bytes.subarray(NAMES, NAMES + ROOM),
+      );
+      if (read <= names.length) return names.split("/").forEach(() => rows.add());
       const prefixLength = libc.setPath(prefix);
       // If it does not open, each call fails.
       const fd = libc.open(prefixLength);
-      this.statAll(fd, prefixLength - 1, out, end);
+      this.statAll(fd, prefixLength, LETTERS, NAMES, NAMES + written);
       if (fd >= 0) libc.close(fd);
     },
     // One loop, since every new worker compiles each function that it calls for a directory.
     list(paths: readonly string[], depths: readonly number[], quota: number, stats: boolean) {
       const deadline = Date.now() + runMs;
-      let length = out;
+      tally.letters = LETTERS;
+      tally.names = NAMES;
       for (let i = 0, top = 0; i === 0 || (quota > 0 && (top > 0 || i < paths.length));) {
-        let item = 0, pathLength, levels;
+        let letter = 0, length, levels;
         if (top === 0) {
-          pathLength = libc.setPath(paths[i]);
+          length = libc.setPath(paths[i]);
           levels = depths[i++];
         } else {
-          item = pending[top -= 4];
-          bytes[pathLength = pending[top + 2]] = 47;
-          bytes.copyWithin(pathLength + 1, item + 1, pending[top + 1]);
-          pathLength += pending[top + 1] - item;
-          levels = pending[top + 3];
+          letter = pending[top -= 5];
+          bytes[length = pending[top + 3]] = 47;
+          bytes.copyWithin(++length, pending[top + 1], pending[top + 2]);
+          length += pending[top + 2] - pending[top + 1];
+          levels = pending[top + 4];
         }
 
-        const fd = libc.open(pathLength < 4096 ? pathLength : -1);
+        const { letters, names } = tally;
         const firstRow = rows.length;
-        let end = fd < 0 ? -1 : length;
-        tally[0] = tally[1] = tally[2] = 0;
-        tally[3] = 4;
-        while (tally[2] === 0 && end >= 0 && end - length <= hugeBytes) {
-          end = libc.fill(fd, end, 32_768);
+        const fd = libc.open(length < 4096 ? length : -1);
+        let more = fd < 0 ? -1 : 1;
+        let huge = false;
+        tally.bits = tally.used = 0;
+        while (more > 0 && !huge) {
+          more = libc.fill(fd, 32_768);
+          huge = tally.letters - letters + tally.names - names > hugeBytes;
         }
-        const huge = end - length > hugeBytes;
-        const whole = !huge && end >= 0 && (tally[1] < 128 || this.isText(length, end)) &&
-          (!stats || this.statAll(fd, pathLength, length, end));
+        const whole = !huge && more === 0 &&
+          (tally.bits < 128 || this.isText(names, tally.names)) &&
+          (!stats || this.statAll(fd, length + 1, letters, names, tally.names));
         if (fd >= 0) libc.close(fd);
         if (!whole) {
           rows.length = firstRow;
-          if (item === 0) bytes[length++] = huge ? 43 : 33;
-          else if (huge) bytes[item] = 89;
+          tally.letters = letters;
+          tally.names = names;
+          if (letter === 0) bytes[tally.letters++] = huge ? 43 : 33;
+          else if (huge) bytes[letter] = 89;
           continue;
         }
 
-        if (item !== 0) bytes[item] = 90;
-        bytes[end] = 47;
-        length = end + 1;
-        quota = Date.now() > deadline ? 0 : quota - tally[0] - 4;
-        for (let at = tally[3] - 2; levels > 0 && at >= 4; at -= 2) {
+        if (letter !== 0) bytes[letter] = 90;
+        const full = Date.now() > deadline || tally.names > NAMES + ROOM;
+        quota = full ? 0 : quota - (tally.letters - letters) - 4;
+        bytes[tally.letters++] = 47;
+        for (let at = tally.used - 3; levels > 0 && at >= 0; at -= 3) {
           // Its stat may say that it is no directory.
-          if (bytes[tally[at]] !== 69 || bytes[tally[at] + 1] === 46) continue;
-          pending[top++] = tally[at];
-          pending[top++] = tally[at + 1];
-          pending[top++] = pathLength;
+          if (bytes[subdirectories[at]] !== 69 || bytes[subdirectories[at + 1]] === 46) continue;
+          pending[top++] = subdirectories[at];
+          pending[top++] = subdirectories[at + 1];
+          pending[top++] = subdirectories[at + 2];
+          pending[top++] = length;
           pending[top++] = levels - 1;
         }
       }
-      return decoder.decode(bytes.subarray(out, length));
+      return decoder.decode(libc.join());
     },
 
     /** A name that is not UTF-8 is left to the plain call. */
@@ -102,15 +115,16 @@ export function libcScout(
     },
 
     /** Adds a row for each entry, whose letter is then its stat's. Says whether none failed. */
-    statAll(fd: number, pathLength: number, start: number, end: number): boolean {
+    statAll(fd: number, prefixLength: number, letter: number, start: number, end: number): boolean {
       let whole = true;
       for (let at = start, to; at < end; at = to + 1) {
-        bytes[to = bytes.indexOf(47, at + 1)] = 0;
+        bytes[to = bytes.indexOf(47, at)] = 0;
         // By its descriptor a name can be reached that is too long for a path, and so for the user.
-        const reachable = pathLength + to - at < 4096;
-        bytes[at] = 65 + this.addRow(reachable ? libc.stat(fd, at + 1, false) : undefined);
+        const reachable = prefixLength + to - at < 4096;
+        const type = this.addRow(reachable ? libc.stat(fd, at, false) : undefined);
         bytes[to] = 47;
-        whole &&= bytes[at] !== 65;
+        bytes[letter++] = 65 + type;
+        whole &&= type !== 0;
       }
       return whole;
     },

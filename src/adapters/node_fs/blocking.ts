@@ -5,13 +5,12 @@ export function nodeBlockingCalls(): BlockingCalls {
   const fs = process.getBuiltinModule("node:fs");
   return {
     // Such a scout lists only with stats, and those give the types.
-    list(path) {
-      const entries: string[] = [];
+    list(path, names, types) {
       for (const name of fs.readdirSync(path)) {
         if (name.includes("\ufffd")) throw new Error("A name may not be UTF-8");
-        entries.push("I" + name);
+        names.push(name);
+        types.push(8);
       }
-      return entries;
     },
     stat(path, follow, values, at) {
       const stats = follow ? fs.statSync(path) : fs.lstatSync(path);

@@ -12,14 +12,12 @@ import {
   OVERHEAD,
 } from "../../core/batch.ts";
 import type { Answer } from "../../core/reader.ts";
-import type { DirEntry, EntryType, Stat } from "../../fs_adapter.ts";
+import type { EntryType, Stat } from "../../fs_adapter.ts";
 import { blankStat } from "../stat_shape.ts";
 import { crossing, ROW } from "./protocol.ts";
 
 const SLASH = 47, FAILED = 33, HUGE = 43;
-const FIRST_LETTER = 65, FILE = 73, TOO_LARGE = 89, FOLLOWS = 90;
-
-const PART_LENGTH = 16_384;
+const FIRST_LETTER = 65, TOO_LARGE = 89, FOLLOWS = 90;
 
 /** By `d_type`. The last two are for the letters of directories that a scout went into. */
 const TYPES = new Array<EntryType>(FOLLOWS - FIRST_LETTER + 1).fill("unknown");
@@ -27,51 +25,64 @@ Object.assign(TYPES, { 1: "fifo", 2: "char", 4: "dir", 6: "block", 8: "file", 10
 Object.assign(TYPES, { 12: "socket" }).fill("dir", TOO_LARGE - FIRST_LETTER);
 const BITS = TYPES.map(bitOf);
 
-/** A listing that has been read, and is waiting for those below it. */
+/** Any letter but a regular file's. */
+const NOTABLE = /[^I]/g;
+
+/** A listing that is waiting for those below it. */
 interface Open {
   readonly outer: Open | undefined;
   readonly items: Item[];
-  /** The directories that the scout went into, and how many of them have their listings. */
-  readonly entered: Child[] | undefined;
-  attached: number;
-  readonly row: number;
+  /** Where its names and rows begin. */
+  readonly first: number;
+  /** It is complete when only this many listings are owed. */
+  readonly owed: number;
   holds: number;
   size: number;
 }
 
 /** One answer for each directory of a run that the scout got to. */
 export function unpackRun(text: string, rows: Float64Array | undefined): Answer[] {
+  // The runtime's own calls go through the names and the letters, so a file takes no step here.
+  const end = text.indexOf("\0");
+  const all: Item[] = text.slice(end + 1).split("/");
   const answers: Answer[] = [];
+  /** The directories that the scout went into and that have no listing yet, the next one last. */
+  const owed: Child[] = [];
+  const entered: Child[] = [];
   let open: Open | undefined;
-  for (let at = 0, row = 0; at < text.length; at++) {
-    let letter = text.charCodeAt(at);
-    if (letter === FAILED || letter === HUGE) {
+  let holds = 0;
+  NOTABLE.lastIndex = 0;
+  for (let start = 0, first = 0, at; NOTABLE.test(text) && (at = NOTABLE.lastIndex - 1) < end;) {
+    const letter = text.charCodeAt(at);
+    const index = first + at - start;
+    if (letter >= FIRST_LETTER) {
+      const type = TYPES[letter - FIRST_LETTER];
+      const found = letter === TOO_LARGE ? "huge" : undefined;
+      const child = all[index] = { name: all[index] as string, type, found };
+      if (letter === FOLLOWS) entered.push(child);
+      else holds |= BITS[letter - FIRST_LETTER];
+      continue;
+    }
+    start = at + 1;
+    if (letter !== SLASH) {
       answers.push(letter === HUGE ? "huge" : "careful");
       continue;
     }
-    const items: Item[] = [];
-    let entered: Child[] | undefined;
-    let holds = 0;
-    for (; letter !== SLASH; letter = text.charCodeAt(++at)) {
-      const name = text.slice(at + 1, at = text.indexOf("/", at + 2));
-      if (letter === FILE) {
-        items.push(name);
-        continue;
-      }
-      const type = TYPES[letter - FIRST_LETTER];
-      const child: Child = { name, type, found: letter === TOO_LARGE ? "huge" : undefined };
-      items.push(child);
-      if (letter === FOLLOWS) (entered ??= []).push(child);
-      else holds |= BITS[letter - FIRST_LETTER];
-    }
-    open = { outer: open, items, entered, attached: 0, row, holds, size: items.length };
-    row += items.length;
-    while (open !== undefined && open.attached === (open.entered?.length ?? 0)) {
-      const batch = new Batch(open.items, rows && statsFrom(rows, open.row), open.holds, open.size);
-      open = open.outer;
-      if (open === undefined) answers.push(batch);
+    const items = all.slice(first, index);
+    open = { outer: open, items, first, owed: owed.length, holds, size: items.length };
+    while (entered.length > 0) owed.push(entered.pop()!);
+    first = index;
+    holds = 0;
+    while (open?.owed === owed.length) {
+      const batch = new Batch(
+        open.items,
+        rows && statsFrom(rows, open.first),
+        open.holds,
+        open.size,
+      );
+      if ((open = open.outer) === undefined) answers.push(batch);
       else {
-        open.entered![open.attached++].found = batch;
+        owed.pop()!.found = batch;
         open.holds |= batch.holds;
         open.size += batch.size + OVERHEAD;
       }
@@ -84,9 +95,9 @@ function statsFrom(rows: Float64Array, first: number): Batch["stat"] {
   return (at) => unpackStat(rows, first + at)!;
 }
 
-/** `names` as the entries of a listing. One that would not reach a scout unchanged is left empty. */
+/** `names` as a scout takes them. One that would not reach it unchanged is left empty. */
 export function packNames(names: readonly string[]): string {
-  return crossing(`A${names.join("/A")}/`) || `A${names.map(crossing).join("/A")}/`;
+  return crossing(names.join("/")) || names.map(crossing).join("/");
 }
 
 /** `batch` with a row for each entry. One whose row says that it failed is left to the plain call. */
@@ -96,26 +107,6 @@ export function withRows(batch: Batch, rows: Float64Array): Batch {
     return itemOf(nameOf(item), TYPES[kind], kind === 0 ? childOf(item).type : undefined);
   });
   return batchOf(items, statsFrom(rows, 0));
-}
-
-/** Takes about a chunk's worth of entries from a part of one listing. */
-export function unpackPart(part: { text: string; at: number }): Answer {
-  const { text, at } = part;
-  part.at = text.indexOf("/", at + PART_LENGTH) + 1 || text.length;
-  return unpackRun(text.slice(at, part.at) + "/", undefined)[0];
-}
-
-/** Takes up to `count` entries from a part of one listing. */
-export function unpackEntries(part: { text: string; at: number }, count: number): DirEntry[] {
-  const { text } = part;
-  const entries: DirEntry[] = [];
-  let { at } = part;
-  for (; at < text.length && entries.length < count; at++) {
-    const type = TYPES[text.charCodeAt(at++) - FIRST_LETTER];
-    entries.push({ name: text.slice(at, at = text.indexOf("/", at)), type });
-  }
-  part.at = at;
-  return entries;
 }
 
 /** The stat in row `index`, or `undefined` where the scout could not get one. */

@@ -2,8 +2,8 @@ import type { Rows, Scout } from "./protocol.ts";
 
 /** A runtime's own blocking calls. They may throw. */
 export interface BlockingCalls {
-  /** Each entry as its letter and its name. Throws if the listing may be wrong or short. */
-  list(path: string): string[];
+  /** Adds each entry's name and `d_type`. Throws if the listing may be wrong or short. */
+  list(path: string, names: string[], types: number[]): void;
   /** Fills the row at `at`. */
   stat(path: string, follow: boolean, values: Float64Array, at: number): void;
 }
@@ -16,7 +16,11 @@ export function portableScout(
   hugeBytes: number,
   runMs: number,
 ): Scout {
-  const texts: string[] = [];
+  const names: string[] = [];
+  /** The letters of a reply, counted from `A`. */
+  const types: number[] = [];
+  const END = 47 - 65, FAILED = 33 - 65, HUGE = 43 - 65, FOLLOWS = 25;
+  const decoder = new TextDecoder();
   let left = 0;
   let deadline = 0;
   const scout = {
@@ -34,10 +38,8 @@ export function portableScout(
         // The row says that it failed.
       }
     },
-    statIn(prefix: string, entries: string): void {
-      for (const entry of entries.slice(0, -1).split("/")) {
-        this.stat(entry.length > 1 ? prefix + entry.slice(1) : "", false);
-      }
+    statIn(prefix: string, text: string): void {
+      for (const name of text.split("/")) this.stat(name && prefix + name, false);
     },
     list(paths: readonly string[], levels: readonly number[], quota: number, stats: boolean) {
       left = quota;
@@ -45,45 +47,41 @@ export function portableScout(
       for (let i = 0; i < paths.length && (i === 0 || left > 0); i++) {
         if (levels[i] < 0) this.stat(paths[i], true);
         if (levels[i] < 0 && rows.values[(rows.length -= rows.width) + 1] >= hugeBytes) {
-          texts.push("+");
-        } else if (!this.visit(paths[i], levels[i], stats)) texts.push("!");
+          types.push(HUGE);
+        } else if (!this.visit(paths[i], levels[i], stats)) types.push(FAILED);
       }
-      return texts.splice(0).join("");
+      const letters = new Uint8Array(types.length);
+      for (let at = 0; at < letters.length; at++) letters[at] = 65 + types[at];
+      names.push("");
+      const text = `${decoder.decode(letters)}\0${names.join("/")}`;
+      names.length = types.length = 0;
+      return text;
     },
     visit(path: string, levels: number, stats: boolean): boolean {
-      let entries: string[];
-      try {
-        entries = calls.list(path);
-      } catch {
-        return false;
-      }
+      const first = names.length, firstType = types.length, firstRow = rows.length;
       const prefix = !windows ? path + "/" : /[\\/:]$/.test(path) ? path : path + "\\";
-      const first = rows.length;
-      if (stats && !this.statAll(prefix, entries)) {
-        rows.length = first;
+      try {
+        calls.list(path, names, types);
+        for (let i = 0; stats && first + i < names.length; i++) {
+          const at = rows.add();
+          calls.stat(prefix + names[first + i], false, rows.values, at);
+          if ((types[firstType + i] = rows.values[at] | 0) === 0) throw new Error("No type");
+        }
+      } catch {
+        names.length = first;
+        types.length = firstType;
+        rows.length = firstRow;
         return false;
       }
-      const place = texts.push("") - 1;
-      left = Date.now() > deadline ? 0 : left - entries.length - 4;
-      for (let i = 0; levels > 0 && i < entries.length && left > 0; i++) {
-        if (entries[i].charCodeAt(0) !== 69 || entries[i].charCodeAt(1) === 46) continue;
-        if (stats && rows.values[first + i * rows.width + 1] >= hugeBytes) continue;
-        const name = entries[i].slice(1);
-        if (this.visit(prefix + name, levels - 1, stats)) entries[i] = "Z" + name;
-      }
-      entries.push("/");
-      texts[place] = entries.join("/");
-      return true;
-    },
-    /** Adds a row for each entry, whose letter is then its stat's. Says whether none failed. */
-    statAll(prefix: string, entries: string[]): boolean {
-      for (let i = 0; i < entries.length; i++) {
-        const name = entries[i].slice(1);
-        const at = rows.length;
-        this.stat(prefix + name, false);
-        const letter = 65 + (rows.values[at] | 0);
-        if (letter === 65) return false;
-        if (letter !== entries[i].charCodeAt(0)) entries[i] = String.fromCharCode(letter) + name;
+      const count = names.length - first;
+      types.push(END);
+      left = Date.now() > deadline ? 0 : left - count - 4;
+      for (let i = 0; levels > 0 && i < count && left > 0; i++) {
+        if (types[firstType + i] !== 4 || names[first + i].charCodeAt(0) === 46) continue;
+        if (stats && rows.values[firstRow + i * rows.width + 1] >= hugeBytes) continue;
+        if (this.visit(prefix + names[first + i], levels - 1, stats)) {
+          types[firstType + i] = FOLLOWS;
+        }
       }
       return true;
     },

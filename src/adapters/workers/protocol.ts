@@ -12,7 +12,7 @@
  * - `list`, access, root, identity, stats, quota, then levels and a path for each directory. With
  *   -1 levels, a portable scout first looks at the directory's size.
  * - `stat`, access, root, identity, follow, 0, then the paths
- * - `pack`, access, root, identity, 0, 0, a directory's path up to a child's name, then its entries
+ * - `pack`, access, root, identity, 0, 0, a directory's path up to a child's name, then names joined by `/`
  * - `open`, access, a path
  * - `read`, access, a descriptor, how many bytes of records
  */
@@ -22,10 +22,10 @@ export type Request = string;
 export type Post = Request | SharedArrayBuffer;
 
 /**
- * A text and its stats. In a listing, each entry is its `d_type` as a letter from `A`, its name and
- * `/`, and a further `/` ends it. The letter `Z` is a directory whose own listing follows, depth
- * first, and `Y` one that is huge. In place of a listing that was asked for, `+` says that it is
- * huge, and `!` that it or one of its stats failed.
+ * A text and its stats. The text is letters, a NUL, and names that each end in `/`. A listing has a
+ * letter for each entry, its `d_type` counted from `A`, and then a `/`. The letter `Z` is a directory
+ * whose own listing follows, depth first, and `Y` one that is huge. In place of a listing that was
+ * asked for, `+` says that it is huge, and `!` that it or one of its stats failed.
  */
 export type Reply = [text: string, rows: Float64Array | undefined];
 
@@ -62,8 +62,8 @@ export interface Scout {
   list(paths: readonly string[], levels: readonly number[], quota: number, stats: boolean): string;
   /** Adds a row. */
   stat(path: string, follow: boolean): void;
-  /** Adds a row for each of `entries`, which are written as in a listing. An empty name fails. */
-  statIn(prefix: string, entries: string): void;
+  /** Adds a row for each of `names`, which are joined by `/`. An empty one fails. */
+  statIn(prefix: string, names: string): void;
   /** For streaming a directory. */
   readonly libc?: {
     setPath(path: string): number;
