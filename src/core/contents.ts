@@ -37,7 +37,7 @@ export class Contents implements Rest {
     this.#plan = plan;
   }
 
-  /** Takes the reader's answer, or the only names that matter, and gives the first chunks. */
+  /** Takes the reader's answer, or the only names that matter, and gives the first chunk. */
   *open(answer: Batch | Stream | Failure | readonly string[], passed: Passed | undefined): Task {
     if (answer instanceof Failure) yield* this.#fail(answer.reason);
     else if (answer instanceof Batch) this.#add(answer);
@@ -56,8 +56,10 @@ export class Contents implements Rest {
       faults.splice(0, passed?.after === undefined ? passed?.notices ?? 0 : Infinity);
     }
     if (sort === true) yield* this.#sortNames(passed?.after);
-    const chunks = yield* typeof sort === "function" ? this.#sortBy(sort, faults) : this.#next();
-    return faults.length > 0 ? [batchOf(faults.map(settled)), ...chunks] : chunks;
+    const chunk = yield* typeof sort === "function" ? this.#sortBy(sort, faults) : this.#next();
+    if (faults.length === 0) return chunk;
+    const { items = [], stat } = chunk ?? {};
+    return batchOf([...faults.map(settled), ...items], stat && ((at) => stat(at - faults.length)));
   }
 
   /** Gives the next chunk, if the next batch has anything. */
@@ -74,7 +76,6 @@ export class Contents implements Rest {
     if (outcome === undefined || outcome instanceof Failure) this.stream = undefined;
     else this.#add(outcome as Batch);
     if (outcome instanceof Failure) yield* this.#fail(outcome.reason);
-    return [];
   }
 
   #add(batch: Batch): void {
@@ -83,13 +84,13 @@ export class Contents implements Rest {
   }
 
   *#next(): Task {
-    if (this.size === 0) return [];
+    if (this.size === 0) return;
     const { stats, reader } = this.#plan;
     const bare = stats && this.#batches[0].stat === undefined;
     const batch = bare && reader.packs && (this.size >= CHUNK_TO_STAT || this.stream !== undefined)
       ? yield* this.#pack()
       : this.#take(bare ? CHUNK_TO_STAT : CHUNK);
-    return [yield* settle(this.#dir, batch, this.filters, this.#plan)];
+    return yield* settle(this.#dir, batch, this.filters, this.#plan);
   }
 
   /** Has the reader stat a whole chunk. Packed stats are cheap to hold, and need few trips. */
@@ -143,7 +144,7 @@ export class Contents implements Rest {
     const all: (Entry | Job)[] = [];
     const dir = this.#dir;
     while (this.size > 0) {
-      const [{ items, stat }] = yield* this.#next();
+      const { items, stat } = (yield* this.#next())!;
       items.forEach((item, at) => {
         const { name, type, found } = childOf(item);
         if (found instanceof Fault) faults.push(found);
@@ -157,7 +158,7 @@ export class Contents implements Rest {
     }
     const entryOf = (item: Entry | Job): Entry => item instanceof Job ? item.dir.entry : item;
     const ordered = yield* sorted(all, (a, b) => compare(entryOf(a), entryOf(b)));
-    return [batchOf(ordered.map(settled))];
+    return batchOf(ordered.map(settled));
   }
 }
 

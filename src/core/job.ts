@@ -28,8 +28,8 @@ export type Verdict = Filters | "report" | "exclude" | Thrown;
  */
 export type Chunk = Batch<Job | Entry | Fault | null | Found>;
 
-/** A step in reading a directory, and the chunks that it gives. */
-export type Task = Work<Chunk[]>;
+/** A step in reading a directory, and the chunk that it gives, if any. */
+export type Task = Work<Chunk | void>;
 
 /** How much of a directory a resumed walk has behind it. */
 export interface Passed {
@@ -49,8 +49,6 @@ export interface Rest {
   more(): Task;
   pull(): Task;
 }
-
-const NO_CHUNKS: Chunk[] = [];
 
 /** The reading of one directory. Only the scheduler writes to it, and read-ahead to its link. */
 export class Job implements Target, Link {
@@ -73,7 +71,8 @@ export class Job implements Target, Link {
   starved = false;
   contents: Rest | undefined = undefined;
   task: Task | undefined = undefined;
-  ready = NO_CHUNKS;
+  /** The chunk that the traversal takes next. */
+  ready: Chunk | undefined = undefined;
   failure: WalkError | Thrown | undefined = undefined;
   previous: Link | undefined = undefined;
   next: Link | undefined = undefined;

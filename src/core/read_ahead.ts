@@ -47,8 +47,7 @@ export class ReadAhead {
   #window = FIRST_WINDOW;
   #maxWindow = MAX_WINDOW;
   #refillAt = FIRST_WINDOW;
-  /** Whether the budget ended the last {@linkcode fill}. */
-  full = false;
+  #full = false;
   /** How many directories make a run: a few more than the reader has been getting through. */
   width = RUN;
 
@@ -78,10 +77,11 @@ export class ReadAhead {
     link.next = link.previous = undefined;
   }
 
-  /** `link` holds this many entries for later. */
-  charge(link: Link, entries: number): void {
+  /** `link` holds this many entries for later. Returns whether the budget ended the last fill. */
+  charge(link: Link, entries: number): boolean {
     this.#held += entries - link.charge;
     link.charge = entries;
+    return this.#full;
   }
 
   /** Waiting until a good part of the reads are back keeps the scans few and the batches large. */
@@ -116,11 +116,11 @@ export class ReadAhead {
     const limit = Math.min(this.#window, running + room);
     const front = single ? FRONT : FRONT + this.width * running;
     const ring = this.#ring;
-    this.full = false;
+    this.#full = false;
     for (let link = ring.next!, at = 0, next; link !== ring && running < limit; link = next) {
       next = link.next!; // A step that needs no I/O may take `link` off the ring at once.
-      this.full = this.#held + (running + 1) * expected >= (at++ < front ? BUDGET : BUDGET / 2);
-      const begun = this.full ? "stop" : link.busy ? 0 : starter.startEarly(link);
+      this.#full = this.#held + (running + 1) * expected >= (at++ < front ? BUDGET : BUDGET / 2);
+      const begun = this.#full ? "stop" : link.busy ? 0 : starter.startEarly(link);
       if (begun === "stop") break;
       running += begun;
     }

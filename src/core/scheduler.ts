@@ -134,13 +134,13 @@ export class Scheduler implements Starter {
 
   /** The next chunk of `job`, if one is ready. */
   take(job: Job): Chunk | undefined {
+    const { ready } = job;
+    job.ready = undefined;
     job.stage = "reached";
-    if (this.#ahead !== undefined) {
-      // What the traversal is working through is bounded by its stack, and must not starve the rest.
-      if (job.charge > 0) this.#ahead.charge(job, 0);
-      if (this.#ahead.full || job.contents !== undefined) this.due = true;
-    }
-    return job.ready.shift();
+    // What the traversal is working through is bounded by its stack, and must not starve the rest.
+    const wanting = this.#ahead?.charge(job, 0);
+    this.due ||= wanting || (wanting !== undefined && job.way === "more");
+    return ready;
   }
 
   /** The traversal cannot go on until `job` has. */
@@ -159,15 +159,17 @@ export class Scheduler implements Starter {
   }
 
   /** Gives up what is left of `job`, whose chunk in hand is `taken`, and all that was read below. */
-  drop(job: Job, taken: Chunk): void {
-    job.ready = [taken, ...job.ready];
+  drop(job: Job, taken: Chunk | undefined): void {
     const doomed = [job];
-    for (let next; (next = doomed.pop()) !== undefined;) {
-      for (const item of next.ready.splice(0).flatMap(({ items }) => items)) {
+    const doom = (chunk: Chunk | undefined): void =>
+      chunk?.items.forEach((item) => {
         if (typeof item !== "string" && item.found instanceof Job) doomed.push(item.found);
-      }
+      });
+    doom(taken);
+    for (let next; (next = doomed.pop()) !== undefined;) {
+      doom(next.ready);
       next.stage = "dropped";
-      next.failure = undefined;
+      next.ready = next.failure = undefined;
       if (!next.busy) this.#discard(next);
       this.#ahead?.charge(next, 0);
       this.#ahead?.remove(next);
@@ -181,7 +183,7 @@ export class Scheduler implements Starter {
     this.#streams = this.#plan.stream && this.#reader.streams;
     const job = this.#wanted;
     if (
-      job === undefined || job.stage === "dropped" || job.way === "done" || job.ready.length > 0
+      job === undefined || job.stage === "dropped" || job.way === "done" || job.ready
     ) {
       this.#wanted = undefined;
     } else {
@@ -222,7 +224,9 @@ export class Scheduler implements Starter {
     const job = link as Job;
     if (this.#held || this.#stopped || this.#unsettled >= MAX_CALLS) return "stop";
     if (job.way === "more") {
-      if (weigh(job) >= CHUNK) return 0;
+      // Behind a chunk that is waiting, a stream is read on, since it may soon be done with its slot.
+      const { size, stream } = job.contents!;
+      if (job.ready !== undefined && (stream === undefined || size >= CHUNK)) return 0;
     } else if (this.#mayStream(job)) {
       if (this.#handles.free <= SPARE_HANDLES) return "stop";
       this.#handles.take(job);
@@ -265,7 +269,8 @@ export class Scheduler implements Starter {
 
   /** Starts a step of `job` that needs no listing from the reader. */
   #proceed(job: Job): void {
-    if (job.way === "more") return this.#run(job, job.contents!.more());
+    const { contents, ready } = job;
+    if (job.way === "more") return this.#run(job, ready ? contents!.pull() : contents!.more());
     if (job === this.origin) return this.#run(job, this.#opener.begin());
     const { listing } = job;
     job.listing = undefined;
@@ -283,7 +288,7 @@ export class Scheduler implements Starter {
     const loads = filters.triggers.length > 0 &&
       (job.dir.depth === 0 || filters.triggers.some((name) => lists(answer, name)));
     const short = !loads && !plan.sort && answer.items.length <= CHUNK;
-    if (short && isSettled(job.dir, answer, filters, plan)) this.#finish(job, [answer]);
+    if (short && isSettled(job.dir, answer, filters, plan)) this.#finish(job, answer);
     else this.#open(job, answer);
   }
 
@@ -310,20 +315,23 @@ export class Scheduler implements Starter {
   }
 
   #resume(job: Job, outcome: unknown): void {
-    let step: IteratorResult<Call, Chunk[]>;
+    let step: IteratorResult<Call, Chunk | void>;
     try {
       step = job.task!.next(outcome);
     } catch (reason) {
       job.failure = new Thrown(reason);
       this.#discard(job);
-      step = { done: true, value: [] };
+      step = { done: true, value: undefined };
     }
     const { contents } = job;
     if (contents?.stream === undefined) this.#handles.release(job);
     this.due = true;
     if (this.#abandoned(job)) return this.#abandon(job);
     if (!step.done) return void this.#outbox.push([job, step.value]);
-    if (job.busy === "early" && !job.opened && (contents?.failure || step.value.some(hasFailed))) {
+    const chunk = step.value ?? undefined;
+    if (
+      job.busy === "early" && !job.opened && (contents?.failure || chunk?.items.some(hasFailed))
+    ) {
       // The consumer may yet mend it, so it is tried again when the walk gets there.
       this.#ahead!.remove(job);
       return this.#abandon(job);
@@ -333,10 +341,10 @@ export class Scheduler implements Starter {
       job.failure = contents.failure;
       job.contents = undefined;
     }
-    for (const chunk of step.value) if (this.#plan.stats && !chunk.stat) chunk.size *= STAT_WEIGHT;
+    if (chunk && this.#plan.stats && !chunk.stat) chunk.size *= STAT_WEIGHT;
     job.task = undefined;
     this.#running--;
-    this.#finish(job, step.value);
+    this.#finish(job, chunk);
     if (this.#stopped) this.#discard(job);
   }
 
@@ -374,48 +382,55 @@ export class Scheduler implements Starter {
   }
 
   /**
-   * Queues `chunks` for the traversal. Each subdirectory that has I/O left in or below it gets a job,
-   * which is read before whatever is left of `job`. The rest cost nothing until they are reached.
+   * Gives a job to each subdirectory in `chunk` that has I/O left in or below it, and queues those
+   * before whatever is left of `job`. The rest cost nothing until the traversal gets there.
    */
-  #finish(job: Job, chunks: Chunk[]): void {
+  #branch(job: Job, chunk: Chunk): void {
     const plan = this.#plan;
     const ahead = this.#ahead;
-    const { dir, contents } = job;
     const filters = job.verdict as Filters;
     const asListed = !plan.sort && filters.triggers.length === 0;
+    // Nothing is gained by reading the root before it has been reported.
+    const early = ahead !== undefined && job !== this.origin;
+    const { items, stat } = chunk;
+    for (let at = 0; at < items.length; at++) {
+      const item = items[at];
+      if (typeof item === "string" || item.type !== "dir") continue;
+      const found = item.found;
+      if (found instanceof Batch) {
+        const whole = asListed && (found.holds & UNLISTED) === 0;
+        if (whole && isSettled(job.dir, found, filters, plan)) continue;
+        chunk.size -= found.size + OVERHEAD;
+      }
+      const child = item.found = found instanceof Job
+        ? found
+        : new Job(subdirectory(job.dir, item.name, plan.paths, stat?.(at)), found as Found);
+      if (!early || this.#stopped || !(this.verdict(child, filters) instanceof Filters)) continue;
+      ahead.add(child, job);
+      // A run's quota bounds how deep this goes.
+      if (child.listing !== undefined) this.#start(child);
+    }
+  }
+
+  /** Ends a step of `job`, which may have given a chunk. */
+  #finish(job: Job, chunk: Chunk | undefined): void {
+    const ahead = this.#ahead;
+    const { contents } = job;
     job.way = contents === undefined ? "done" : "more";
     job.starved = false;
-    for (let i = 0; i < chunks.length; i++) {
-      const chunk = chunks[i];
-      const { items, stat } = chunk;
-      const bare = chunk.size === items.length && (chunk.holds & UNLISTED) === 0;
-      for (let at = 0; !bare && at < items.length; at++) {
-        const item = items[at];
-        if (typeof item === "string" || item.type !== "dir") continue;
-        const { name, found } = item;
-        if (found instanceof Batch) {
-          const whole = asListed && (found.holds & UNLISTED) === 0;
-          if (whole && isSettled(dir, found, filters, plan)) continue;
-          chunk.size -= found.size + OVERHEAD;
-        }
-        const child = item.found = found instanceof Job
-          ? found
-          : new Job(subdirectory(dir, name, plan.paths, stat?.(at)), found as Found);
-        // Nothing is gained by reading the root before it has been reported.
-        if (ahead === undefined || this.#stopped || job === this.origin) continue;
-        if (!(this.verdict(child, filters) instanceof Filters)) continue;
-        ahead.add(child, job);
-        // A run's quota bounds how deep this goes.
-        if (child.listing !== undefined) this.#start(child);
+    if (chunk !== undefined) {
+      job.ready = chunk;
+      if (chunk.size > chunk.items.length || (chunk.holds & UNLISTED) !== 0) {
+        this.#branch(job, chunk);
       }
     }
-    job.ready = job.ready.length === 0 ? chunks : job.ready.concat(chunks);
     job.busy = undefined;
     if (contents === undefined) ahead?.remove(job);
     const freed = contents === undefined && this.#handles.release(job);
     if (freed || (ahead?.hungry(this.#running) ?? true)) this.due = true;
-    if (job.stage !== "reached") ahead?.charge(job, weigh(job) + (contents?.size ?? 0) + OVERHEAD);
-    if (job.stage !== "early" && (job.ready.length > 0 || contents === undefined)) {
+    const held = (job.ready?.size ?? 0) + (contents?.size ?? 0) + OVERHEAD;
+    if (job.stage !== "reached") ahead?.charge(job, held);
+    if (job.stage !== "early" && (job.ready !== undefined || contents === undefined)) {
       this.#progressed = true;
       if (job.stage === "parked") this.#arrivals.push(job);
     }
@@ -452,16 +467,8 @@ export class Scheduler implements Starter {
   }
 }
 
-/** What is ready in `job`, counted as the budget counts. */
-function weigh({ ready }: Job): number {
-  let size = 0;
-  for (let i = 0; i < ready.length; i++) size += ready[i].size;
-  return size;
-}
-
-/** Whether `chunk` holds an error that a second try might not give. */
-function hasFailed({ items }: Chunk): boolean {
-  return items.some((item) =>
-    typeof item !== "string" && item.found instanceof Fault && item.found.error.code !== "ELOOP"
-  );
+/** Whether `item` is an error that a second try might not give. */
+function hasFailed(item: Chunk["items"][number]): boolean {
+  const found = typeof item === "string" ? undefined : item.found;
+  return found instanceof Fault && found.error.code !== "ELOOP";
 }

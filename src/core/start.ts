@@ -34,7 +34,7 @@ export function makeOrigin(plan: Plan): Directory {
 /** The origin's one chunk. */
 export function* findRoot(origin: Directory, plan: Plan): Task {
   const [root] = yield* resolve(origin, [rootEntry(plan)], plan, true);
-  return [batchOf([settled(root instanceof Directory ? new Job(root) : root)])];
+  return batchOf([settled(root instanceof Directory ? new Job(root) : root)]);
 }
 
 /**

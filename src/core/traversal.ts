@@ -2,7 +2,6 @@ import type { Checkpoint } from "../checkpoint.ts";
 import type { Entry, Progress } from "../entry.ts";
 import type { EntryType } from "../fs_adapter.ts";
 import type { WalkError } from "../walk_error.ts";
-import { batchOf } from "./batch.ts";
 import { entryIn } from "./directory.ts";
 import { Fault } from "./errors.ts";
 import type { Filters } from "./filters.ts";
@@ -24,8 +23,6 @@ export type Step = "file" | "dir" | "other" | "pop" | "error" | "end" | "wait" |
 /** A step goes through no more names than this, so that a driver can share the thread. */
 const STRIDE = 1024;
 
-const NOTHING: Chunk = batchOf([]);
-
 /** A directory that the traversal is in. Only the traversal writes to it. */
 class Frame {
   readonly parent: Frame | undefined;
@@ -40,8 +37,10 @@ class Frame {
   filters: Filters = undefined!;
   /** There is none if its whole listing, and all below, came with its parent's. */
   job: Job | undefined = undefined;
-  chunk = NOTHING;
+  /** The chunk in hand, if there is one, and the place in it. */
+  chunk: Chunk = undefined!;
   at = 0;
+  end = 0;
   /** The last name passed. */
   after: string | undefined = undefined;
   /** How many errors of its rules have been passed. */
@@ -146,10 +145,10 @@ export class Traversal {
     // by itself and again inside its callers, which takes a first walk longer than the work does.
     for (let stride = this.#stride; stride > 0; stride--) {
       let frame = stack[stack.length - 1];
-      const { chunk: { items, stat }, at, filters } = frame;
+      const at = frame.at;
       let step: Step;
       let entry: Entry | undefined;
-      if (at === items.length) {
+      if (at === frame.end) {
         step = frame.job === undefined ? "pop" : this.#refill(frame);
         if (step === "none" && !io.due) continue;
         if (step !== "pop") return step;
@@ -158,7 +157,10 @@ export class Traversal {
         entry = frame.entry;
         frame = frame.parent!;
       } else {
-        const item = items[frame.at++];
+        const filters = frame.filters;
+        const stat = frame.chunk.stat;
+        const item = frame.chunk.items[at];
+        frame.at = at + 1;
         let name: string, type: EntryType = "file", found;
         if (typeof item === "string") name = item;
         else {
@@ -195,7 +197,7 @@ export class Traversal {
           inner.done = verdict === "report";
           // It was listed with its parent, which is done only where no rule could leave it unopened.
           if (job === undefined) {
-            inner.chunk = found as Chunk;
+            inner.end = (inner.chunk = found as Chunk).items.length;
             inner.filters = filters.none ? filters : filters.inside(name);
           }
           stack.push(frame = inner);
@@ -270,7 +272,6 @@ export class Traversal {
       frame.job = this.io.adopt(level);
       if (frame.done || (!level.filters && !level.failure)) this.#drop(frame);
     }
-    return [];
   }
 
   #includes({ depth, filters }: Frame, name: string, type: EntryType, entry?: Entry): boolean {
@@ -314,10 +315,11 @@ export class Traversal {
     if (origin.failure instanceof Thrown) throw origin.failure.reason;
     const job = frame.job!;
     if (!frame.done) {
-      frame.chunk = io.take(job) ?? NOTHING;
+      const chunk = frame.chunk = io.take(job)!;
       frame.filters = job.verdict as Filters;
       frame.at = 0;
-      if (frame.chunk !== NOTHING) return "none";
+      frame.end = chunk === undefined ? 0 : chunk.items.length;
+      if (chunk !== undefined) return "none";
       if (job.way !== "done") return this.#wait(frame);
       const { failure } = job;
       if (failure instanceof Thrown) throw failure.reason;
@@ -358,8 +360,8 @@ export class Traversal {
   #drop(frame: Frame): void {
     frame.done = frame.depth >= 0;
     const { job, chunk } = frame;
-    frame.chunk = NOTHING;
-    frame.at = 0;
+    frame.chunk = undefined!;
+    frame.at = frame.end = 0;
     if (job === undefined || job === this.io.origin) return;
     this.#parked.delete(job);
     this.io.drop(job, chunk);

@@ -33,7 +33,7 @@ export function makeBunAdapter(system: System | undefined): FsAdapter {
   const fragile = !WINDOWS && isBefore(process.versions.bun!, "1.5.0");
   const threads = webThreads(program);
   const spawn = fragile ? withHeadroom(threads) : threads;
-  const pool = new Pool(spawn, { first: 128, further: 256, quick: true });
+  const pool = new Pool(spawn, { first: 128, further: 256, quick: true, boldness: 4 });
   const runtime: Runtime = {
     pool,
     rights: () => () => libc ? "libc" : "portable",

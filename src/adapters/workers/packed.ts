@@ -44,7 +44,7 @@ interface Open {
 export function unpackRun(text: string, rows: Float64Array | undefined): Answer[] {
   // The runtime's own calls go through the names and the letters, so a file takes no step here.
   const end = text.indexOf("\0");
-  const all: Item[] = text.slice(end + 1).split("/");
+  const all = ([] as Item[]).concat(text.slice(end + 1).split("/"));
   const answers: Answer[] = [];
   /** The directories that the scout went into and that have no listing yet, the next one last. */
   const owed: Child[] = [];

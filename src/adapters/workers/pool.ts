@@ -25,6 +25,8 @@ export interface Policy {
   readonly further: number;
   /** They start off this thread, so they start together and are worth waiting for. */
   readonly quick?: boolean;
+  /** How many times over likely work counts, where a worker that was not needed costs little. */
+  readonly boldness?: number;
 }
 
 /**
@@ -85,7 +87,8 @@ export class Pool {
 
   /** As {@linkcode demand}, for work that is only likely: it counts if it alone pays for a worker. */
   expect(cost: number, parallel: boolean): void {
-    if (cost >= this.#policy.first) this.demand(cost, parallel);
+    const { first, boldness = 1 } = this.#policy;
+    if (cost * boldness >= first) this.demand(cost * boldness, parallel);
   }
 
   /**
