@@ -48,10 +48,12 @@ const EXCLUSIVE = [[...FORMATS, "step"], ["checkpoint", "tree", "summary", "step
 export async function parseCommand(args: string[]): Promise<Command> {
   const foreign = foreignFlag(args);
   if (foreign !== undefined) throw new UsageError(foreign);
-  const { parseArgs } = builtin("node:util");
-  const { values, positionals } = usage(() =>
-    parseArgs({ args, options: FLAGS, allowPositionals: true })
-  );
+  const parse = () =>
+    builtin("node:util").parseArgs({ args, options: FLAGS, allowPositionals: true });
+  // Roots alone do not wait for the parser to load.
+  const { values, positionals }: ReturnType<typeof parse> = args.some((arg) => arg[0] === "-")
+    ? usage(parse)
+    : { values: {}, positionals: args };
   for (const group of EXCLUSIVE) {
     const [one, other] = group.filter((flag) => values[flag] !== undefined);
     if (other) throw new UsageError(`--${one} cannot be used with --${other}`);

@@ -1,6 +1,7 @@
 import { threadCount } from "../adapters/workers/thread.ts";
 import { AsyncWalk } from "../drivers/async_walk.ts";
 import { makePlan } from "../drivers/make_plan.ts";
+import type { Entry } from "../entry.ts";
 import type { WalkError } from "../walk_error.ts";
 import { type Bookmark, CheckpointFile } from "./checkpoint_file.ts";
 import { type Command, usage } from "./command.ts";
@@ -79,9 +80,9 @@ export class Lister {
     const signal = this.#stopper.signal;
     const onError = (error: WalkError): void =>
       complain(error.message + rootHint(error, this.#command));
-    // With two cores, reading beside this thread only takes one from the compiler. Deno's blocking
-    // call cannot stream, and stats are worth sharing out.
-    const blocks = threadCount() <= 2 && !options.stats && !("Deno" in globalThis);
+    // With two cores, Node's thread pool costs more than it gains. Stats are worth sharing out.
+    const onNode = !("Deno" in globalThis || "Bun" in globalThis);
+    const blocks = onNode && !options.stats && threadCount() <= 2;
     const plan = usage(() =>
       makePlan(blocks ? "walkSync" : "walk", roots[index], { ...options, resumeFrom })
     );
@@ -91,10 +92,22 @@ export class Lister {
     // A file that cannot be written is found out before any output.
     if (index === 0 || resumeFrom !== undefined) this.#save();
     const formatter = formatFor(this.#command, roots[index], output.terminal);
+    const print = (found: readonly Entry[]): boolean => {
+      let text = "";
+      for (let at = 0; at < found.length; at++) {
+        if (wanted === undefined || wanted(found[at])) text += formatter.entry(found[at]);
+      }
+      this.#latest = found.at(-1)?.path ?? this.#latest;
+      return output.add(text);
+    };
     for (let entry; (entry = entries.poll() ?? (await entries.next()).value) !== undefined;) {
-      this.#latest = entry.path;
-      if (wanted !== undefined && !wanted(entry)) continue;
-      if (output.add(formatter.entry(entry))) await this.#flush();
+      const found = [entry];
+      try {
+        // A checkpoint has to stay close to the output, so then entries come one at a time.
+        if (this.#file === undefined) entries.poll(found);
+      } finally {
+        if (print(found)) await this.#flush();
+      }
     }
     clearStatus();
     output.add(formatter.end?.(entries.progress.errors) ?? "");

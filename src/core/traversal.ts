@@ -132,8 +132,8 @@ export class Traversal {
   }
 
   /**
-   * Moves on by one step, or throws what a rule or a comparator threw. With `all`, it adds to that
-   * any entries that need no step of their own, since no code of the user's is run for them.
+   * Moves on by one step, or throws what a rule or a comparator threw. With `all`, entries go
+   * there and make no step, which is for a caller that runs no code of the user's between them.
    */
   next(all?: Entry[]): Step {
     if (this.#ignored !== undefined || this.#skipped !== undefined) this.#cut();

@@ -61,10 +61,8 @@ export class AsyncWalk extends Cursor {
       const step = this.#driver.pull(all);
       if (step === "wait") break;
       if (step === "end") this.#over = true;
-      else if (step === "file" || this.yields(step)) {
-        if (all === undefined) return this.traversal.entry;
-        all.push(this.traversal.entry);
-      }
+      else if (step === "error") this.report();
+      else return this.traversal.entry;
     }
     return undefined;
   }

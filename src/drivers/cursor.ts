@@ -1,12 +1,12 @@
 import type { Checkpoint } from "../checkpoint.ts";
 import { unhandled } from "../core/errors.ts";
 import type { Plan } from "../core/plan.ts";
-import type { Step, Traversal } from "../core/traversal.ts";
+import type { Traversal } from "../core/traversal.ts";
 import type { Progress } from "../entry.ts";
 import type { WalkOptions } from "../options.ts";
 import type { WalkControls } from "../walk_controls.ts";
 
-/** What `walk` and `walkSync` share: the controls, and which steps give an entry. */
+/** What `walk` and `walkSync` share: the controls, and what comes of an error. */
 export class Cursor implements WalkControls {
   protected readonly traversal: Traversal;
   protected readonly signal: AbortSignal | undefined;
@@ -40,12 +40,10 @@ export class Cursor implements WalkControls {
     return this.traversal.checkpoint();
   }
 
-  /** Whether `step` gives the consumer an entry. An error goes to `onError`, or is thrown. */
-  protected yields(step: Step): boolean {
-    if (step !== "error") return step !== "none";
+  /** Gives the last step's error to `onError`, or throws it. */
+  protected report(): void {
     const onError = this.#onError;
     if (onError === undefined) throw unhandled(this.traversal.error, "Pass onError");
     onError(this.traversal.error);
-    return false;
   }
 }

@@ -28,7 +28,7 @@ export class SyncWalk extends Cursor {
   toArray(): Entry[] {
     if (this.#unwatched) this.traversal.io.descends = true;
     const entries: Entry[] = [];
-    for (let entry; (entry = this.#pull(entries)) !== undefined;) entries.push(entry);
+    this.#pull(entries);
     return entries;
   }
 
@@ -49,7 +49,8 @@ export class SyncWalk extends Cursor {
         const step = this.traversal.next(all);
         if (step === "wait") this.traversal.io.pump();
         else if (step === "end") this.return();
-        else if (this.yields(step)) return this.traversal.entry;
+        else if (step === "error") this.report();
+        else if (step !== "none") return this.traversal.entry;
       }
     } catch (error) {
       this.return();
