@@ -2,7 +2,7 @@ import type { Entry } from "../entry.ts";
 import type { WalkError } from "../walk_error.ts";
 import { Batch, batchOf, childOf, type Found, itemOf, nameOf } from "./batch.ts";
 import { BREATHE, Failure, Stream, type Work } from "./call.ts";
-import { type Directory, entryIn, subdirectory } from "./directory.ts";
+import { Directory } from "./directory.ts";
 import { Fault, walkError } from "./errors.ts";
 import type { Filters } from "./filters.ts";
 import { Job, type Passed, type Rest, settled, type Task } from "./job.ts";
@@ -149,14 +149,16 @@ export class Contents implements Rest {
         const { name, type, found } = childOf(item);
         if (found instanceof Fault) faults.push(found);
         else if (type === "dir" && !(found instanceof Job)) {
-          all.push(new Job(subdirectory(dir, name, this.#plan.paths, stat?.(at)), found as Found));
+          const entry = dir.child(name, type, stat?.(at));
+          const child = new Directory(dir.paths, dir, name, entry.path, entry.stat);
+          all.push(new Job(child, entry, found as Found));
         } else if (found !== null) {
-          all.push(found as Entry | Job ?? entryIn(dir, name, type, stat?.(at)));
+          all.push(found as Entry | Job ?? dir.child(name, type, stat?.(at)));
         }
       });
       if (this.size > 0) yield BREATHE;
     }
-    const entryOf = (item: Entry | Job): Entry => item instanceof Job ? item.dir.entry : item;
+    const entryOf = (item: Entry | Job): Entry => item instanceof Job ? item.entry! : item;
     const ordered = yield* sorted(all, (a, b) => compare(entryOf(a), entryOf(b)));
     return batchOf(ordered.map(settled));
   }

@@ -7,16 +7,12 @@ export const HUGE_DIRECTORY_BYTES = 256 * 1024;
 
 /** Where a directory is, and what was learned of it before it was opened. Nothing here changes. */
 export class Directory {
-  readonly entry: Entry;
+  readonly paths: Paths;
+  /** The root's is the origin, which has none, and whose depth is -1. */
   readonly parent: Directory | undefined;
-  // Copies, because the user may change `entry`.
   readonly name: string;
   readonly path: string;
-  readonly relativePath: string;
   readonly depth: number;
-  /** What comes before the name in each child's `path` and `relativePath`. */
-  readonly prefix: string;
-  readonly relativePrefix: string;
   // From its stat, if it had one. An object of their own would change shape at a large number.
   readonly size: number | undefined;
   readonly dev: Stat["dev"];
@@ -25,47 +21,44 @@ export class Directory {
   readonly link: "maybe" | "insisted" | undefined;
 
   constructor(
-    entry: Entry,
+    paths: Paths,
     parent: Directory | undefined,
-    { separator, rootPrefix }: Paths,
+    name: string,
+    path: string,
     stat?: Stat,
     link?: Directory["link"],
   ) {
-    const { path, relativePath, depth } = this.entry = entry;
+    this.paths = paths;
     this.parent = parent;
-    this.name = entry.name;
+    this.name = name;
     this.path = path;
-    this.relativePath = relativePath;
-    this.depth = depth;
-    this.prefix = depth > 0 ? path + separator : rootPrefix;
-    this.relativePrefix = depth > 0 ? relativePath + "/" : "";
+    this.depth = parent === undefined ? -1 : parent.depth + 1;
     this.size = stat?.size;
     this.dev = stat?.dev;
     this.ino = stat?.ino;
     this.link = link;
   }
-}
 
-/** The entry for `name` in a directory. */
-export function entryIn(
-  dir: Pick<Directory, "prefix" | "relativePrefix" | "depth">,
-  name: string,
-  type: EntryType,
-  stat?: Stat,
-): Entry {
-  const path = dir.prefix + name;
-  const relativePath = dir.relativePrefix + name;
-  const depth = dir.depth + 1;
-  return stat === undefined
-    ? { path, relativePath, name, depth, type }
-    : { path, relativePath, name, depth, type, stat };
-}
+  /** What comes before the name in each child's `path`. */
+  get prefix(): string {
+    const { separator, rootPrefix } = this.paths;
+    return this.depth > 0 ? this.path + separator : rootPrefix;
+  }
 
-export function subdirectory(
-  parent: Directory,
-  name: string,
-  paths: Paths,
-  stat?: Stat,
-): Directory {
-  return new Directory(entryIn(parent, name, "dir", stat), parent, paths, stat);
+  get relativePath(): string {
+    return this.depth > 0 ? this.paths.relative(this.path) : "";
+  }
+
+  /** The entry of a child that something has to see before the walk gets there. */
+  child(name: string, type: EntryType, stat?: Stat): Entry {
+    const path = this.prefix + name;
+    const entry = {
+      path,
+      relativePath: this.paths.relative(path),
+      name,
+      depth: this.depth + 1,
+      type,
+    };
+    return stat === undefined ? entry : Object.assign(entry, { stat });
+  }
 }

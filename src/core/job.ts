@@ -53,6 +53,8 @@ export interface Rest {
 /** The reading of one directory. Only the scheduler writes to it, and read-ahead to its link. */
 export class Job implements Target, Link {
   readonly dir: Directory;
+  /** Its entry, if a stat or a callback has needed that. Most are built only as they are consumed. */
+  readonly entry: Entry | undefined;
   /**
    * How it is read next. The first three ask the reader; `"known"` needs no listing, and `"more"`
    * goes on with its contents.
@@ -78,8 +80,9 @@ export class Job implements Target, Link {
   next: Link | undefined = undefined;
   charge = 0;
 
-  constructor(dir: Directory, found?: Found) {
+  constructor(dir: Directory, entry?: Entry, found?: Found) {
     const { size = 0 } = this.dir = dir;
+    this.entry = entry;
     const huge = found === "huge" || size >= HUGE_DIRECTORY_BYTES;
     this.listing = found instanceof Batch ? found : undefined;
     this.way = this.listing !== undefined ? "known" : huge ? "huge" : "run";
@@ -97,14 +100,15 @@ export function settled<Known extends Job | Entry | Fault | null>(found: Known):
     : { name: "", type: "file", found };
 }
 
-/** The verdict on `dir`, whose parent's rules are `filters`. */
-export function judge(dir: Directory, filters: Filters, plan: Plan): Verdict {
+/** The verdict on a job, whose parent's rules are `filters`. */
+export function judge({ dir, entry }: Job, filters: Filters, plan: Plan): Verdict {
+  const first = plan.filters;
   try {
-    if (!filters.none && filters.excludes(dir.name, "dir", dir.entry)) return "exclude";
+    if (!filters.none && filters.excludes(dir.name, "dir", entry)) return "exclude";
     const mounted = plan.sameFileSystem && dir.depth > 0 && dir.dev !== dir.parent!.dev;
     if (dir.depth >= plan.maxDepth || mounted) return "report";
     const inner = dir.depth === 0
-      ? plan.filters
+      ? first
       : filters.none
       ? filters
       : filters.inside(dir.name, dir.link === "insisted");

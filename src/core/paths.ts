@@ -34,6 +34,12 @@ export class Paths {
       this.root;
   }
 
+  /** The `relativePath` of `path`, which is below the root. */
+  relative(path: string): string {
+    const rest = path.slice(this.rootPrefix.length);
+    return this.separator === "/" ? rest : rest.replaceAll(this.separator, "/");
+  }
+
   /** Whether appending `name` to a directory's path is sure to give a child of that directory. */
   isName(name: unknown): name is string {
     if (typeof name !== "string" || name.includes("/")) return false;

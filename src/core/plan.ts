@@ -62,8 +62,7 @@ export function visit(
     mayHold,
     report(action, path, cause) {
       // A file above the root has no path from it.
-      const name = path.startsWith(dir.prefix) ? path.slice(dir.prefix.length) : undefined;
-      const relativePath = name === undefined ? "" : dir.relativePrefix + name;
+      const relativePath = path.startsWith(dir.prefix) ? plan.paths.relative(path) : "";
       faults.push(
         new Fault(walkError(action, { path, relativePath, depth: dir.depth + 1 }, cause)),
       );

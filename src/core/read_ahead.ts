@@ -4,7 +4,8 @@ const BUDGET = 32_768;
 /** The entries that one run may bring: enough to pay for its message, few enough to come soon. */
 export const QUOTA = BUDGET / 16;
 
-/** Past half the budget only this many at the front are read, so far ones never block near ones. */
+/** Past this much only so many at the front are read, so far ones never block near ones. */
+const FAR = BUDGET * 3 / 4;
 const FRONT = 128;
 
 /** The most directories in a run. */
@@ -47,7 +48,8 @@ export class ReadAhead {
   #window = FIRST_WINDOW;
   #maxWindow = MAX_WINDOW;
   #refillAt = FIRST_WINDOW;
-  #full = false;
+  /** Where the budget has ended a fill, the next waits for room for a good many reads. */
+  #resumeAt = 0;
   /** How many directories make a run: a few more than the reader has been getting through. */
   width = RUN;
 
@@ -77,11 +79,11 @@ export class ReadAhead {
     link.next = link.previous = undefined;
   }
 
-  /** `link` holds this many entries for later. Returns whether the budget ended the last fill. */
+  /** `link` holds this many entries for later. Returns whether that makes a fill worthwhile. */
   charge(link: Link, entries: number): boolean {
     this.#held += entries - link.charge;
     link.charge = entries;
-    return this.#full;
+    return this.#held < this.#resumeAt;
   }
 
   /** Waiting until a good part of the reads are back keeps the scans few and the batches large. */
@@ -116,11 +118,12 @@ export class ReadAhead {
     const limit = Math.min(this.#window, running + room);
     const front = single ? FRONT : FRONT + this.width * running;
     const ring = this.#ring;
-    this.#full = false;
+    this.#resumeAt = 0;
     for (let link = ring.next!, at = 0, next; link !== ring && running < limit; link = next) {
       next = link.next!; // A step that needs no I/O may take `link` off the ring at once.
-      this.#full = this.#held + (running + 1) * expected >= (at++ < front ? BUDGET : BUDGET / 2);
-      const begun = this.#full ? "stop" : link.busy ? 0 : starter.startEarly(link);
+      const full = this.#held + (running + 1) * expected >= (at++ < front ? BUDGET : FAR);
+      if (full) this.#resumeAt = Math.max(1, this.#held - QUOTA / 2);
+      const begun = full ? "stop" : link.busy ? 0 : starter.startEarly(link);
       if (begun === "stop") break;
       running += begun;
     }

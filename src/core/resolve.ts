@@ -4,7 +4,7 @@ import type { Entry } from "../entry.ts";
 import type { Stat } from "../fs_adapter.ts";
 import { type Batch, batchOf, childOf, LINK, UNKNOWN } from "./batch.ts";
 import { Failure, type Work } from "./call.ts";
-import { Directory, entryIn } from "./directory.ts";
+import { Directory } from "./directory.ts";
 import { codeOf, Fault, isGone, show, walkError } from "./errors.ts";
 import type { Filters } from "./filters.ts";
 import { type Chunk, Job, settled } from "./job.ts";
@@ -44,7 +44,7 @@ export function* settle(dir: Directory, batch: Batch, filters: Filters, plan: Pl
       unsure.push(at);
       // Rules judge an entry whose stat fails by the type that it was listed with.
       entries.push(
-        entryIn(dir, name, typeof found === "string" && found !== "huge" ? found : type),
+        dir.child(name, typeof found === "string" && found !== "huge" ? found : type),
       );
     }
   });
@@ -56,7 +56,7 @@ export function* settle(dir: Directory, batch: Batch, filters: Filters, plan: Pl
       [item] = yield* resolve(dir, [entries[i]], plan, "insisted");
     }
     if (item instanceof Fault && (yield* vanished(dir, name, item.error, plan))) item = null;
-    items[unsure[i]] = settled(item instanceof Directory ? new Job(item, found) : item);
+    items[unsure[i]] = settled(item instanceof Directory ? new Job(item, entries[i], found) : item);
   }
   return batchOf(items, batch.stat);
 }
@@ -86,7 +86,7 @@ export function* vanished(
     now.dev === root.dev;
 }
 
-/** Stats children of `parent` together, and gives one item for each. */
+/** Stats children of `parent` together, fills in their entries, and gives one item for each. */
 export function* resolve(
   parent: Directory,
   entries: readonly Entry[],
@@ -136,7 +136,7 @@ function itemOf(
       }: sameFileSystem needs an adapter whose stat() gives dev`,
     );
   }
-  return new Directory(entry, parent, plan.paths, stat, link);
+  return new Directory(plan.paths, parent, entry.name, entry.path, stat, link);
 }
 
 function fault(action: string, entry: Entry, cause: unknown): Fault {

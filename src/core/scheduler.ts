@@ -1,7 +1,7 @@
 import { Batch, type Found, OVERHEAD, UNLISTED } from "./batch.ts";
 import { type Call, Failure, Stream } from "./call.ts";
 import { CHUNK, Contents, lists } from "./contents.ts";
-import { type Directory, subdirectory } from "./directory.ts";
+import { Directory } from "./directory.ts";
 import { Fault, isStarved } from "./errors.ts";
 import { Filters } from "./filters.ts";
 import { Handles } from "./handles.ts";
@@ -112,7 +112,7 @@ export class Scheduler implements Starter {
   /** What the options make of `job`. Rules are asked once, by read-ahead or by the traversal. */
   verdict(job: Job, filters: Filters): Verdict {
     const plan = this.#plan;
-    const verdict = job.verdict = judge(job.dir, filters, plan);
+    const verdict = job.verdict = judge(job, filters, plan);
     if (!(verdict instanceof Filters)) return verdict;
     if (verdict.sole?.names !== undefined) job.way = "known";
     if (this.descends && !plan.sameFileSystem && !verdict.prune) {
@@ -121,15 +121,13 @@ export class Scheduler implements Starter {
     return verdict;
   }
 
-  /** The job for a directory of a checkpoint. Its parent's must have been made first. */
-  adopt({ dir, filters, passed, failure }: Revisited): Job {
-    const job = new Job(dir);
+  /** Takes on a directory of a checkpoint, after its parent. */
+  adopt({ job, filters, passed, failure }: Revisited): void {
     job.verdict = filters;
     job.passed = passed;
     job.failure = failure;
     if (filters === undefined) job.way = "done";
     else this.#ahead?.add(job);
-    return job;
   }
 
   /** The next chunk of `job`, if one is ready. */
@@ -393,22 +391,27 @@ export class Scheduler implements Starter {
     // Nothing is gained by reading the root before it has been reported.
     const early = ahead !== undefined && job !== this.origin;
     const { items, stat } = chunk;
+    const { dir } = job;
+    const { prefix } = dir;
     for (let at = 0; at < items.length; at++) {
       const item = items[at];
       if (typeof item === "string" || item.type !== "dir") continue;
-      const found = item.found;
+      let found = item.found;
       if (found instanceof Batch) {
         const whole = asListed && (found.holds & UNLISTED) === 0;
-        if (whole && isSettled(job.dir, found, filters, plan)) continue;
+        if (whole && isSettled(dir, found, filters, plan)) continue;
         chunk.size -= found.size + OVERHEAD;
       }
-      const child = item.found = found instanceof Job
-        ? found
-        : new Job(subdirectory(job.dir, item.name, plan.paths, stat?.(at)), found as Found);
-      if (!early || this.#stopped || !(this.verdict(child, filters) instanceof Filters)) continue;
-      ahead.add(child, job);
+      if (!(found instanceof Job)) {
+        const own = stat?.(at);
+        const entry = filters.needEntry ? dir.child(item.name, "dir", own) : undefined;
+        const inner = new Directory(plan.paths, dir, item.name, prefix + item.name, own);
+        item.found = found = new Job(inner, entry, found as Found);
+      }
+      if (!early || this.#stopped || !(this.verdict(found, filters) instanceof Filters)) continue;
+      ahead.add(found, job);
       // A run's quota bounds how deep this goes.
-      if (child.listing !== undefined) this.#start(child);
+      if (found.listing !== undefined) this.#start(found);
     }
   }
 

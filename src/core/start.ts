@@ -4,7 +4,7 @@ import type { Entry } from "../entry.ts";
 import type { WalkError } from "../walk_error.ts";
 import { batchOf } from "./batch.ts";
 import { Failure, type Work } from "./call.ts";
-import { Directory, entryIn } from "./directory.ts";
+import { Directory } from "./directory.ts";
 import { Fault } from "./errors.ts";
 import { Filters } from "./filters.ts";
 import { Job, judge, type Passed, settled, type Task, Thrown } from "./job.ts";
@@ -15,26 +15,27 @@ import { resolve, type Resolved, vanished } from "./resolve.ts";
 
 /** A directory of a checkpoint, as it is now. */
 export interface Revisited {
-  readonly dir: Directory;
+  readonly job: Job;
   /** The rules for its children, if it is to be read further. */
   readonly filters: Filters | undefined;
   readonly passed: Passed;
   readonly failure: WalkError | undefined;
 }
 
-function rootEntry({ paths }: Plan, depth = 0): Entry {
-  return { path: paths.root, relativePath: "", name: paths.rootName, depth, type: "dir" };
+function rootEntry({ paths }: Plan): Entry {
+  return { path: paths.root, relativePath: "", name: paths.rootName, depth: 0, type: "dir" };
 }
 
 /** The unreported directory whose only child is the root. It spares the root a case of its own. */
 export function makeOrigin(plan: Plan): Directory {
-  return new Directory(rootEntry(plan, -1), undefined, plan.paths);
+  return new Directory(plan.paths, undefined, "", "");
 }
 
 /** The origin's one chunk. */
 export function* findRoot(origin: Directory, plan: Plan): Task {
-  const [root] = yield* resolve(origin, [rootEntry(plan)], plan, true);
-  return batchOf([settled(root instanceof Directory ? new Job(root) : root)]);
+  const entry = rootEntry(plan);
+  const [root] = yield* resolve(origin, [entry], plan, true);
+  return batchOf([settled(root instanceof Directory ? new Job(root, entry) : root)]);
 }
 
 /**
@@ -46,13 +47,14 @@ export function* revisit(position: Position, origin: Directory, plan: Plan): Wor
   let parent = origin;
   let outer: Filters | undefined = plan.filters.forRoot();
   for (const [depth, { name, done }] of position.stack.entries()) {
-    const entry = depth === 0 ? rootEntry(plan) : entryIn(parent, name, "dir");
+    const entry = depth === 0 ? rootEntry(plan) : parent.child(name, "dir");
     if (outer && plan.followSymlinks && depth > 0) {
       const [own] = yield* statAll([entry.path], false);
       if (!(own instanceof Failure)) entry.type = own.type;
     }
     const follow = plan.followSymlinks || depth === 0;
-    const [found]: Resolved[] = outer ? yield* resolve(parent, [{ ...entry }], plan, follow) : [];
+    const now = { ...entry };
+    const [found]: Resolved[] = outer ? yield* resolve(parent, [now], plan, follow) : [];
     const failed = found instanceof Fault && !done &&
       !(yield* vanished(parent, name, found.error, plan));
 
@@ -61,8 +63,9 @@ export function* revisit(position: Position, origin: Directory, plan: Plan): Wor
     if (plan.stats) entry.stat = { type: "dir", size: 0 };
     const dir: Directory = found instanceof Directory
       ? found
-      : new Directory(entry, parent, plan.paths);
-    const verdict: unknown = dir === found && judge(dir, outer!, plan);
+      : new Directory(plan.paths, parent, entry.name, entry.path);
+    const job = new Job(dir, dir === found ? now : entry);
+    const verdict: unknown = dir === found && judge(job, outer!, plan);
     if (verdict instanceof Thrown) throw verdict.reason;
     outer = verdict instanceof Filters ? verdict : undefined;
 
@@ -71,7 +74,7 @@ export function* revisit(position: Position, origin: Directory, plan: Plan): Wor
     if (child && outer) outer = yield* outer.load(visit(dir, plan, () => true, []));
     const after = child?.name ?? position.after ?? undefined;
     const passed = { after, notices: position.notices, loaded: child !== undefined };
-    levels.push({ dir, filters: outer, passed, failure: failed ? found.error : undefined });
+    levels.push({ job, filters: outer, passed, failure: failed ? found.error : undefined });
     parent = dir;
   }
   return levels;

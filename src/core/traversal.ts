@@ -1,11 +1,11 @@
 import type { Checkpoint } from "../checkpoint.ts";
 import type { Entry, Progress } from "../entry.ts";
-import type { EntryType } from "../fs_adapter.ts";
+import type { EntryType, Stat } from "../fs_adapter.ts";
 import type { WalkError } from "../walk_error.ts";
-import { entryIn } from "./directory.ts";
 import { Fault } from "./errors.ts";
 import type { Filters } from "./filters.ts";
 import { type Chunk, Job, type Task, Thrown } from "./job.ts";
+import type { Paths } from "./paths.ts";
 import type { Plan } from "./plan.ts";
 import { decode, encode, type Position } from "./position.ts";
 import { Scheduler, type Watcher } from "./scheduler.ts";
@@ -30,10 +30,11 @@ class Frame {
   readonly depth: number;
   /** It has had its `dir` event, and so owes a `pop`. */
   readonly reported: boolean;
+  /** What comes before the name in each child's `path` and `relativePath`. */
+  readonly prefix: string;
+  readonly relativePrefix: string;
   // In a resumed walk these are known once the checkpoint has been held against the tree.
   entry: Entry = undefined!;
-  prefix = "";
-  relativePrefix = "";
   filters: Filters = undefined!;
   /** There is none if its whole listing, and all below, came with its parent's. */
   job: Job | undefined = undefined;
@@ -48,11 +49,24 @@ class Frame {
   /** Nothing more comes out of it. */
   done = false;
 
-  constructor(parent: Frame | undefined, name: string, depth: number, reported: boolean) {
+  constructor(parent: Frame | undefined, name: string, reported: boolean, paths: Paths) {
+    const { separator, rootPrefix } = paths;
     this.parent = parent;
     this.name = name;
-    this.depth = depth;
+    const depth = this.depth = parent === undefined ? -1 : parent.depth + 1;
+    this.prefix = depth > 0 ? parent!.prefix + name + separator : rootPrefix;
+    this.relativePrefix = depth > 0 ? parent!.relativePrefix + name + "/" : "";
     this.reported = reported;
+  }
+
+  /** Apart from `Directory.child`, whose entries live long: V8 would take these for such too. */
+  child(name: string, type: EntryType, stat: Stat | undefined): Entry {
+    const path = this.prefix + name;
+    const relativePath = this.relativePrefix + name;
+    const depth = this.depth + 1;
+    return stat === undefined
+      ? { path, relativePath, name, depth, type }
+      : { path, relativePath, name, depth, type, stat };
   }
 
   /** Whether it is `other` or lies below it. */
@@ -104,13 +118,13 @@ export class Traversal {
     this.#selects = plan.minDepth > 0 || plan.types !== undefined;
     this.#stride = plan.filters.needEntry ? 1 : STRIDE;
     this.io = new Scheduler(plan, makeOrigin(plan), this, watcher);
-    this.#stack = [this.#current = new Frame(undefined, "", -1, false)];
+    this.#stack = [this.#current = new Frame(undefined, "", false, plan.paths)];
     this.#current.job = this.io.origin;
     if (position === undefined) return;
 
-    for (const [depth, { name, reported, done }] of position.stack.entries()) {
+    for (const { name, reported, done } of position.stack) {
       this.#current.after = name;
-      this.#stack.push(this.#current = new Frame(this.#current, name, depth, reported));
+      this.#stack.push(this.#current = new Frame(this.#current, name, reported, plan.paths));
       this.#current.done = done;
       this.#current.job = this.io.origin; // Until it has one of its own.
     }
@@ -169,13 +183,11 @@ export class Traversal {
         }
         const isDir = type === "dir";
         const job = found instanceof Job ? found : undefined;
-        if (job !== undefined) entry = job.dir.entry;
+        if (isDir) entry = job?.entry;
         else if (found === null) continue;
         else if (found instanceof Fault) return this.#fault(found, frame);
-        else if (found !== undefined && !isDir) ({ name, type } = entry = found as Entry);
-        else if (isDir || filters.needEntry) {
-          entry = entryIn(frame, name, type, stat?.(at));
-        }
+        else if (found !== undefined) ({ name, type } = entry = found as Entry);
+        if (isDir || filters.needEntry) entry ??= frame.child(name, type, stat?.(at));
 
         const verdict = job && (job.verdict ?? io.verdict(job, filters));
         if (verdict instanceof Thrown) throw verdict.reason;
@@ -189,10 +201,8 @@ export class Traversal {
 
         step = isDir ? "dir" : type === "file" ? "file" : "other";
         if (isDir) {
-          const inner = new Frame(frame, name, frame.depth + 1, reported);
+          const inner = new Frame(frame, name, reported, paths);
           inner.entry = entry!;
-          inner.prefix = job?.dir.prefix ?? frame.prefix + name + paths.separator;
-          inner.relativePrefix = job?.dir.relativePrefix ?? frame.relativePrefix + name + "/";
           inner.job = job;
           inner.done = verdict === "report";
           // It was listed with its parent, which is done only where no rule could leave it unopened.
@@ -203,7 +213,7 @@ export class Traversal {
           stack.push(frame = inner);
         }
         if (!reported) continue;
-        entry ??= entryIn(frame, name, type, stat?.(at));
+        entry ??= frame.child(name, type, stat?.(at));
       }
 
       this.#current = frame;
@@ -266,10 +276,10 @@ export class Traversal {
     const origin = this.io.origin.dir;
     if (this.#stack[0].after === undefined) return yield* findRoot(origin, this.#plan);
     for (const level of yield* revisit(this.#resumed!, origin, this.#plan)) {
-      const frame = this.#stack[level.dir.depth + 1];
-      ({ entry: frame.entry, prefix: frame.prefix, relativePrefix: frame.relativePrefix } =
-        level.dir);
-      frame.job = this.io.adopt(level);
+      const frame = this.#stack[level.job.dir.depth + 1];
+      frame.entry = level.job.entry!;
+      frame.job = level.job;
+      this.io.adopt(level);
       if (frame.done || (!level.filters && !level.failure)) this.#drop(frame);
     }
   }
