@@ -27,6 +27,8 @@ export interface Reader {
   readonly room: number;
   /** Whether it would now stream an ordinary directory, and so keep it open. */
   readonly streams: boolean;
+  /** Whether it may answer again and again with no turn of the event loop in between. */
+  readonly hasty: boolean;
   /** Whether it would now take a `pack` call. */
   readonly packs: boolean;
   /**

@@ -22,7 +22,7 @@ export class AsyncDriver implements Watcher {
   readonly #sliceMs: number;
   #begun = false;
   #held = true;
-  /** The slice is used up, and nothing moves until the event loop has turned. */
+  /** The slice is used up, and no step is taken until the event loop has turned. */
   #resting = false;
   #sliceEnd = 0;
   #steps = 0;
@@ -107,7 +107,7 @@ export class AsyncDriver implements Watcher {
   answered(progressed: boolean): void {
     if (this.#drained !== undefined && this.#io.idle) this.#drained();
     if (++this.#steps >= STEPS_PER_LOOK) this.#look();
-    if (this.#held || this.#resting) return;
-    if (this.#io.pump() || progressed) this.#rouse();
+    if (this.#held || (this.#resting && this.#reader.hasty)) return;
+    if ((this.#io.pump() || progressed) && !this.#resting) this.#rouse();
   }
 }

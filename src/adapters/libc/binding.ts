@@ -55,7 +55,8 @@ export class Binding {
     let fd = libc.open(libc.setPath(crossing(path)));
     if (fd < 0 && (fd = open()) < 0) return undefined;
     const names = new Names(convert, Infinity);
-    const read = (): DirEntry[] | undefined => names.add(libc.read(fd)) ? names.take() : undefined;
+    const read = (): DirEntry[] | undefined =>
+      names.left || names.add(libc.read(fd)) ? names.take() : undefined;
     const listing = names.offer(streamOfSync(read, () => libc.close(fd)));
     return stream ? listing : sampleSync(listing);
   }

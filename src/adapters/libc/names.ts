@@ -25,7 +25,7 @@ export class Names {
     return this.#at < this.#read.size;
   }
 
-  /** Takes a result of `Libc.read`. Returns false at the end, and throws a failure. */
+  /** Takes a result of `Libc.read`, once none are left. Returns false at the end, and throws a failure. */
   add(result: string): boolean {
     if (result === ".") return false;
     if (result[0] === "-") {

@@ -45,6 +45,10 @@ export class PlainReader implements Reader {
     return this.settings.stream;
   }
 
+  get hasty(): boolean {
+    return true;
+  }
+
   get packs(): boolean {
     return false;
   }

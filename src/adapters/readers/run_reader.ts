@@ -82,6 +82,11 @@ export class RunReader extends PlainReader {
     return this.settings.stream && !this.#runtime.sifts?.(this.#dev);
   }
 
+  /** Without read-ahead, a worker's answers come through a hatch. */
+  override get hasty(): boolean {
+    return !this.settings.readAhead;
+  }
+
   override get packs(): boolean {
     const scouts = this.settings.sync ? this.#scout !== undefined : this.#runtime.pool.ready > 0;
     return scouts && this.#access !== undefined;
