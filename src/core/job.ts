@@ -26,7 +26,8 @@ export type Verdict = Filters | "report" | "exclude" | Thrown;
  * or else a listing below which no I/O is left. Any other name has something only after a closer
  * look: `null` if it has vanished.
  */
-export type Chunk = Batch<Job | Entry | Fault | null | Found>;
+export type Chunk = Batch<Known>;
+export type Known = Job | Entry | Fault | null | Found;
 
 /** A step in reading a directory, and the chunk that it gives, if any. */
 export type Task = Work<Chunk | void>;
@@ -87,14 +88,10 @@ export class Job implements Target, Link {
     this.listing = found instanceof Batch ? found : undefined;
     this.way = this.listing !== undefined ? "known" : huge ? "huge" : "run";
   }
-
-  get opened(): boolean {
-    return this.way === "more" || this.way === "done";
-  }
 }
 
 /** The item for what a closer look has found. An entry or a fault says itself what it is. */
-export function settled<Known extends Job | Entry | Fault | null>(found: Known): Child<Known> {
+export function settled(found: Job | Entry | Fault | null): Child<Known> {
   return found instanceof Job
     ? { name: found.dir.name, type: "dir", found }
     : { name: "", type: "file", found };

@@ -136,8 +136,9 @@ export class Scheduler implements Starter {
     job.ready = undefined;
     job.stage = "reached";
     // What the traversal is working through is bounded by its stack, and must not starve the rest.
-    const wanting = this.#ahead?.charge(job, 0);
-    this.due ||= wanting || (wanting !== undefined && job.way === "more");
+    if (this.#ahead !== undefined && (this.#ahead.charge(job, 0) || job.way === "more")) {
+      this.due = true;
+    }
     return ready;
   }
 
@@ -180,11 +181,9 @@ export class Scheduler implements Starter {
     this.#single = this.#reader.room === Infinity;
     this.#streams = this.#plan.stream && this.#reader.streams;
     const job = this.#wanted;
-    if (
-      job === undefined || job.stage === "dropped" || job.way === "done" || job.ready
-    ) {
+    if (job?.stage === "dropped" || job?.way === "done" || job?.ready !== undefined) {
       this.#wanted = undefined;
-    } else {
+    } else if (job !== undefined) {
       if (!job.busy) this.#startWanted(job);
       if (job.starved || !job.busy) return;
     }
@@ -327,9 +326,8 @@ export class Scheduler implements Starter {
     if (this.#abandoned(job)) return this.#abandon(job);
     if (!step.done) return void this.#outbox.push([job, step.value]);
     const chunk = step.value ?? undefined;
-    if (
-      job.busy === "early" && !job.opened && (contents?.failure || chunk?.items.some(hasFailed))
-    ) {
+    const guessed = job.busy === "early" && job.way !== "more";
+    if (guessed && (contents?.failure || chunk?.items.some(hasFailed))) {
       // The consumer may yet mend it, so it is tried again when the walk gets there.
       this.#ahead!.remove(job);
       return this.#abandon(job);
@@ -369,7 +367,7 @@ export class Scheduler implements Starter {
 
   /** Undoes an opening if `failure` may come only from other reads holding the descriptors. */
   #putOff(job: Job, failure: Failure): boolean {
-    if (job.opened || !isStarved(failure.reason)) return false;
+    if (job.way === "more" || !isStarved(failure.reason)) return false;
     if (job === this.#alone && !failure.crowded) return false;
     this.#abandon(job);
     if (job.starved) this.#handles.shrink();

@@ -1,11 +1,12 @@
 import type { Checkpoint } from "../checkpoint.ts";
 import type { Entry, Progress } from "../entry.ts";
-import type { EntryType, Stat } from "../fs_adapter.ts";
+import type { EntryType } from "../fs_adapter.ts";
 import type { WalkError } from "../walk_error.ts";
+import type { Child } from "./batch.ts";
 import { Fault } from "./errors.ts";
 import type { Filters } from "./filters.ts";
-import { type Chunk, Job, type Task, Thrown } from "./job.ts";
-import type { Paths } from "./paths.ts";
+import { Frame } from "./frame.ts";
+import { type Chunk, Job, type Known, type Task, Thrown } from "./job.ts";
 import type { Plan } from "./plan.ts";
 import { decode, encode, type Position } from "./position.ts";
 import { Scheduler, type Watcher } from "./scheduler.ts";
@@ -22,61 +23,6 @@ export type Step = "file" | "dir" | "other" | "pop" | "error" | "end" | "wait" |
 
 /** A step goes through no more names than this, so that a driver can share the thread. */
 const STRIDE = 1024;
-
-/** A directory that the traversal is in. Only the traversal writes to it. */
-class Frame {
-  readonly parent: Frame | undefined;
-  readonly name: string;
-  readonly depth: number;
-  /** It has had its `dir` event, and so owes a `pop`. */
-  readonly reported: boolean;
-  /** What comes before the name in each child's `path` and `relativePath`. */
-  readonly prefix: string;
-  readonly relativePrefix: string;
-  // In a resumed walk these are known once the checkpoint has been held against the tree.
-  entry: Entry = undefined!;
-  filters: Filters = undefined!;
-  /** There is none if its whole listing, and all below, came with its parent's. */
-  job: Job | undefined = undefined;
-  /** The chunk in hand, if there is one, and the place in it. */
-  chunk: Chunk = undefined!;
-  at = 0;
-  end = 0;
-  /** The last name passed. */
-  after: string | undefined = undefined;
-  /** How many errors of its rules have been passed. */
-  notices = 0;
-  /** Nothing more comes out of it. */
-  done = false;
-
-  constructor(parent: Frame | undefined, name: string, reported: boolean, paths: Paths) {
-    const { separator, rootPrefix } = paths;
-    this.parent = parent;
-    this.name = name;
-    const depth = this.depth = parent === undefined ? -1 : parent.depth + 1;
-    this.prefix = depth > 0 ? parent!.prefix + name + separator : rootPrefix;
-    this.relativePrefix = depth > 0 ? parent!.relativePrefix + name + "/" : "";
-    this.reported = reported;
-  }
-
-  /** Apart from `Directory.child`, whose entries live long: V8 would take these for such too. */
-  child(name: string, type: EntryType, stat: Stat | undefined): Entry {
-    const path = this.prefix + name;
-    const relativePath = this.relativePrefix + name;
-    const depth = this.depth + 1;
-    return stat === undefined
-      ? { path, relativePath, name, depth, type }
-      : { path, relativePath, name, depth, type, stat };
-  }
-
-  /** Whether it is `other` or lies below it. */
-  within(other: Frame): boolean {
-    if (this.depth <= other.depth) return this === other;
-    let ancestor = this.parent!;
-    while (ancestor.depth > other.depth) ancestor = ancestor.parent!;
-    return ancestor === other;
-  }
-}
 
 /** Where a walk stood. It is cheap to take, and can be made a checkpoint at any later time. */
 export interface Mark extends Omit<Position, "stack"> {
@@ -151,80 +97,21 @@ export class Traversal {
    */
   next(all?: Entry[]): Step {
     if (this.#ignored !== undefined || this.#skipped !== undefined) this.#cut();
-    const { io } = this;
-    const { order, pops, paths } = this.#plan;
     const stack = this.#stack;
-    const counts = this.#counts;
-    // One loop does all that a usual entry needs: each further method on this path would be compiled
-    // by itself and again inside its callers, which takes a first walk longer than the work does.
     for (let stride = this.#stride; stride > 0; stride--) {
-      let frame = stack[stack.length - 1];
+      const frame = stack[stack.length - 1];
       const at = frame.at;
-      let step: Step;
-      let entry: Entry | undefined;
-      if (at === frame.end) {
-        step = frame.job === undefined ? "pop" : this.#refill(frame);
-        if (step === "none" && !io.due) continue;
-        if (step !== "pop") return step;
-        stack.pop();
-        if (!frame.reported || order === "any") continue;
-        entry = frame.entry;
-        frame = frame.parent!;
-      } else {
-        const filters = frame.filters;
-        const stat = frame.chunk.stat;
-        const item = frame.chunk.items[at];
-        frame.at = at + 1;
-        let name: string, type: EntryType = "file", found;
-        if (typeof item === "string") name = item;
-        else {
-          ({ name, type, found } = item);
-          item.found = undefined; // What has been passed must not live as long as its parent.
-        }
-        const isDir = type === "dir";
-        const job = found instanceof Job ? found : undefined;
-        if (isDir) entry = job?.entry;
-        else if (found === null) continue;
-        else if (found instanceof Fault) return this.#fault(found, frame);
-        else if (found !== undefined) ({ name, type } = entry = found as Entry);
-        if (isDir || filters.needEntry) entry ??= frame.child(name, type, stat?.(at));
-
-        const verdict = job && (job.verdict ?? io.verdict(job, filters));
-        if (verdict instanceof Thrown) throw verdict.reason;
-        const reported = (filters.none && !this.#selects) || (verdict !== "exclude" &&
-          (job !== undefined || !filters.excludes(name, type, entry)) &&
-          this.#includes(frame, name, type, entry));
-        // A rule may have ended the walk, and then the entry is not passed.
-        if (filters.needEntry && io.stopped) break;
-        frame.after = name;
-        if (verdict === "exclude") continue;
-
-        step = isDir ? "dir" : type === "file" ? "file" : "other";
-        if (isDir) {
-          const inner = new Frame(frame, name, reported, paths);
-          inner.entry = entry!;
-          inner.job = job;
-          inner.done = verdict === "report";
-          // It was listed with its parent, which is done only where no rule could leave it unopened.
-          if (job === undefined) {
-            inner.end = (inner.chunk = found as Chunk).items.length;
-            inner.filters = filters.none ? filters : filters.inside(name);
-          }
-          stack.push(frame = inner);
-        }
-        if (!reported) continue;
-        entry ??= frame.child(name, type, stat?.(at));
-      }
-
-      this.#current = frame;
-      this.#fresh = step === "dir";
-      if (step === "file") counts.files++;
-      else if (step === "other") counts.others++;
-      else if ((step === "pop") === (order === "post")) counts.dirs++;
-      else if (step === "dir" || !pops) continue;
-      if (this.#ignoreNext && step === "dir") this.#ignoreNow();
-      if (all === undefined) return this.entry = entry, step;
-      all.push(entry);
+      const item = at < frame.end ? frame.chunk.items[frame.at++] : undefined;
+      const step = item === undefined
+        ? this.#leave(frame)
+        : typeof item === "string"
+        ? this.#pass(frame, at, item, "file", undefined)
+        : this.#meet(frame, at, item);
+      if (step === "none") {
+        if (this.io.due) break;
+      } else if (all === undefined || step === "wait" || step === "end" || step === "error") {
+        return step;
+      } else all.push(this.entry);
     }
     return "none";
   }
@@ -284,15 +171,89 @@ export class Traversal {
     }
   }
 
+  /** Takes the item `at` of `frame`, which is more than a name. */
+  #meet(frame: Frame, at: number, item: Child<Known>): Step {
+    const found = item.found;
+    item.found = undefined; // What has been passed must not live as long as its parent.
+    if (item.type === "dir") return this.#enter(frame, at, item.name, found as Job | Chunk);
+    if (found === undefined) return this.#pass(frame, at, item.name, item.type, undefined);
+    if (found instanceof Fault) return this.#fault(found, frame);
+    const entry = found as Entry | null;
+    return entry === null ? "none" : this.#pass(frame, at, entry.name, entry.type, entry);
+  }
+
+  /** Passes what is no directory. Its entry is built only if a rule or the consumer gets it. */
+  #pass(frame: Frame, at: number, name: string, type: EntryType, entry: Entry | undefined): Step {
+    const filters = frame.filters;
+    const stat = frame.chunk.stat;
+    if (!filters.none || this.#selects) {
+      if (filters.needEntry) entry ??= frame.child(name, type, stat?.(at));
+      const reported = !filters.excludes(name, type, entry) &&
+        this.#includes(frame, name, type, entry);
+      // A rule may have ended the walk, and then the entry is not passed.
+      if (this.io.stopped) return "none";
+      if (!reported) return frame.after = name, "none";
+    }
+    frame.after = name;
+    this.entry = entry ?? frame.child(name, type, stat?.(at));
+    this.#current = frame;
+    this.#fresh = false;
+    return type === "file" ? (this.#counts.files++, "file") : (this.#counts.others++, "other");
+  }
+
+  #enter(parent: Frame, at: number, name: string, found: Job | Chunk): Step {
+    const filters = parent.filters;
+    const job = found instanceof Job ? found : undefined;
+    const entry = job?.entry ?? parent.child(name, "dir", parent.chunk.stat?.(at));
+    // A listing comes with its parent's only where no rule could leave it unopened.
+    const verdict = job === undefined
+      ? filters.none ? filters : filters.inside(name)
+      : job.verdict ?? this.io.verdict(job, filters);
+    if (verdict instanceof Thrown) throw verdict.reason;
+    const reported = (filters.none && !this.#selects) ||
+      (verdict !== "exclude" && this.#includes(parent, name, "dir", entry));
+    if (filters.needEntry && this.io.stopped) return "none";
+    parent.after = name;
+    if (verdict === "exclude") return "none";
+
+    const frame = new Frame(parent, name, reported, this.#plan.paths);
+    frame.entry = entry;
+    frame.job = job;
+    frame.done = verdict === "report";
+    if (job === undefined) {
+      frame.end = (frame.chunk = found as Chunk).items.length;
+      frame.filters = verdict as Filters;
+    }
+    this.#stack.push(frame);
+    if (!reported) return "none";
+    if (this.#ignoreNext) this.#ignored = frame;
+    this.#ignoreNext = false;
+    this.#current = frame;
+    this.#fresh = true;
+    if (this.#plan.order === "post") return "none";
+    this.entry = entry;
+    this.#counts.dirs++;
+    return "dir";
+  }
+
+  /** `frame`, the top of the stack, has no item at hand: gets more, or leaves it. */
+  #leave(frame: Frame): Step {
+    const step = frame.job === undefined ? "pop" : this.#refill(frame);
+    if (step !== "pop") return step;
+    const { order, pops } = this.#plan;
+    this.#stack.pop();
+    if (!frame.reported || order === "any") return "none";
+    if (order === "post") this.#counts.dirs++;
+    this.entry = frame.entry;
+    this.#current = frame.parent!;
+    this.#fresh = false;
+    return pops ? "pop" : "none";
+  }
+
   #includes({ depth, filters }: Frame, name: string, type: EntryType, entry?: Entry): boolean {
     const { minDepth, types } = this.#plan;
     return depth + 1 >= minDepth && (types === undefined || types.includes(type)) &&
       filters.includes(name, type, entry);
-  }
-
-  #ignoreNow(): void {
-    this.#ignored = this.#current;
-    this.#ignoreNext = false;
   }
 
   #fault({ error, name, entry }: Fault, frame: Frame): Step {
