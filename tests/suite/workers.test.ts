@@ -276,6 +276,24 @@ test(
   only("deno"),
 );
 
+test("openDir keeps the process alive while a worker that earlier walks left opens it", () =>
+  withTree(many(80, () => ({ a: { f: "" } })), async (root) => {
+    const body = async ({ openDir, walk, process }, root) => {
+      // However busy the machine is, no time seems to pass between the walks.
+      performance.now = () => 0;
+      for (let round = 0; round < 5; round++) await walk(root).toArray();
+      // A top-level await would itself keep the process alive.
+      process.exitCode = 7;
+      setTimeout(async () => {
+        let count = 0;
+        for await (const _ of await openDir(root)) count++;
+        if (count === 80) process.exitCode = 0;
+      }, 20);
+      return "begun";
+    };
+    assert.equal(await inChild(body, [root]), "begun");
+  }, "memory"));
+
 test(
   "neither a walk nor its workers make Deno load Node's emulation",
   () =>

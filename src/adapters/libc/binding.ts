@@ -64,8 +64,12 @@ export class Binding {
   /** Opens `path` in a worker. Gives `undefined` if that fails, for whatever reason. */
   async openIn(pool: Pool, path: string): Promise<Descriptor | undefined> {
     const { libc } = this.#load();
-    const fd = libc ? Number(await ask(pool, "open", crossing(path)) ?? -1) : -1;
-    return fd >= 0 ? this.descriptor(fd, () => libc!.close(fd)) : undefined;
+    if (libc === undefined) return undefined;
+    // A worker that an earlier walk has left would let the process end before it answers.
+    const release = pool.retain();
+    const fd = Number(await ask(pool, "open", crossing(path)) ?? -1);
+    await release();
+    return fd >= 0 ? this.descriptor(fd, () => libc.close(fd)) : undefined;
   }
 
   descriptor(fd: number, close: () => unknown): Descriptor {
