@@ -61,8 +61,9 @@ export function visit(
     canRead: (path) => plan.reader.canRead(path),
     mayHold,
     report(action, path, cause) {
-      // A file above the root has no path from it.
-      const relativePath = path.startsWith(dir.prefix) ? plan.paths.relative(path) : "";
+      // A file above the root has no path from it. Under the root `.`, only such a one is absolute.
+      const inside = dir.prefix ? path.startsWith(dir.prefix) : !/^([a-z]:)?[\\/]/i.test(path);
+      const relativePath = inside ? plan.paths.relative(path) : "";
       faults.push(
         new Fault(walkError(action, { path, relativePath, depth: dir.depth + 1 }, cause)),
       );

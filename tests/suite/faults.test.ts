@@ -241,6 +241,31 @@ test(
   CANNOT_DROP,
 );
 
+test("an ignore file's error comes first, and each entry after it keeps its own stat", () =>
+  withTree(many(80, () => ({ ".gitignore": "\0", a: "aa", b: "bbb" })), async (root) => {
+    for (const [name, frontEnd] of Object.entries(FRONT_ENDS)) {
+      const seen = [];
+      await frontEnd(root, { stats: true, sort: true, exclude: gitignore() }, (item) => {
+        if (item.type !== "dir") seen.push(item.code ? "error" : item.stat.size);
+      });
+      assert.deepEqual(seen, Array(80).fill(["error", 1, 2, 3]).flat(), name);
+    }
+  }, "memory"));
+
+test("an ignore file above the root has no relativePath, however the root is written", () =>
+  withTree({ ".git": {}, ".gitignore": "\0", sub: { ".gitignore": "\0" } }, async (top) => {
+    const body = async ({ walk, gitignore }) => {
+      const paths = [];
+      const onError = ({ relativePath }) => paths.push(relativePath);
+      for (const root of [".", "../sub"]) {
+        await walk(root, { exclude: gitignore(), onError }).toArray();
+      }
+      return paths;
+    };
+    const paths = await inChild(body, [], { cwd: `${top}/sub` });
+    assert.deepEqual(paths, ["", ".gitignore", "", ".gitignore"]);
+  }));
+
 test("an error has the relativePath that an entry there would", async () => {
   const memory = memoryAdapter({ t: { a: { ".gitignore": "\0", locked: {}, odd: "" } } });
   const refusing = (method, name) => (path) => {

@@ -8,7 +8,7 @@ import { bunFfi } from "../../src/adapters/bun/ffi.ts";
 import { streamIn } from "../../src/adapters/libc/binding.ts";
 import { linuxSystem, loadLibc } from "../../src/adapters/libc/libc.ts";
 import { BATCH } from "../../src/adapters/streams.ts";
-import { only, program, run, RUNTIME, sleep, test, until } from "../support/runtime.ts";
+import { lines, only, program, run, RUNTIME, sleep, test, until } from "../support/runtime.ts";
 import { FIFO, huge, many, nested, sh, wide, withTree } from "../support/trees.ts";
 import { everyWay, fault, pathsOf } from "../support/walks.ts";
 
@@ -195,6 +195,18 @@ test("a walk's stream comes in small batches, whoever reads it", () =>
     assert.deepEqual(batches.flat().map(({ name }) => name).sort(), readdirSync(root).sort());
     assert.equal(Math.max(...batches.map(({ length }) => length)), BATCH);
   }));
+
+test("a stream loses no name where one read holds thousands, ASCII or not", () =>
+  withTree({}, async (root) => {
+    sh(
+      `mkdir a e; cd a; seq 30000 | xargs touch; cd ../e; seq -f \u00e9%g 16000 | xargs touch`,
+      root,
+    );
+    const expected = lines(sh("find . -type f -printf '%P\\n'", root)).sort();
+    for (const frontEnd of [walk, walkSync]) {
+      assert.deepEqual(pathsOf(await frontEnd(root, { type: "file" }).toArray()).sort(), expected);
+    }
+  }, "memory"));
 
 test("a libc stream reads one buffer ahead, and is never closed under that read", async () => {
   const reads = [];

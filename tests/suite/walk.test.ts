@@ -64,6 +64,24 @@ test("Windows roots join rightly", () => {
   assert.equal(join(new URL("file://host/share/")), "\\\\host\\share\\a\\b");
 });
 
+test("an entry is the same whether a stat, a rule or a comparator had it built, or nothing", () => {
+  const readDir = (path) =>
+    path.endsWith("b") ? [] : [{ name: path.endsWith("a") ? "b" : "a", type: "dir" }];
+  const stat = () => ({ type: "dir", size: 0 });
+  for (const separator of ["/", "\\"]) {
+    const fs = { ...twins({ readDir, stat }), separator };
+    for (const root of [".", "./", "r", "r/", "C:", "C:\\", "C:/r", "C:/r\\s"]) {
+      const entries = (options) =>
+        walkSync(root, { fs, ...options }).toArray().map(({ stat: _, ...entry }) => entry);
+      const plain = entries({});
+      assert.deepEqual(pathsOf(plain), ["", "a", "a/b"]);
+      for (const options of [{ stats: true }, { exclude: () => false }, { sort: () => 0 }]) {
+        assert.deepEqual(entries(options), plain, `${root} ${separator} ${Object.keys(options)}`);
+      }
+    }
+  }
+});
+
 test("a root may be a URL, a file, a link or a name like a pattern, but must exist", async () => {
   const tree = { "é *": { x: "" }, file: "", link: link("é *"), broken: link("nowhere") };
   await withTree(tree, async (root) => {

@@ -16,7 +16,7 @@ import type { EntryType, Stat } from "../../fs_adapter.ts";
 import { blankStat } from "../stat_shape.ts";
 import { crossing, ROW } from "./protocol.ts";
 
-const SLASH = 47, FAILED = 33, HUGE = 43;
+const SLASH = 47, HUGE = 43;
 const FIRST_LETTER = 65, TOO_LARGE = 89, FOLLOWS = 90;
 
 /** By `d_type`. The last two are for the letters of directories that a scout went into. */
