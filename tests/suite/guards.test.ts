@@ -5,7 +5,7 @@ import process from "node:process";
 import { walk, walkSync } from "../../mod.ts";
 import { nodeListerSync } from "../../src/adapters/node_fs/lister.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
-import { only, ROOT, RUNTIME, test, until } from "../support/runtime.ts";
+import { only, ROOT, RUNTIME, source, test, until } from "../support/runtime.ts";
 import { huge, link, many, sh, wide, withTree } from "../support/trees.ts";
 
 /** Walks `secret` while a large walk keeps whatever workers there are running. */
@@ -249,6 +249,45 @@ test("walks that are dropped half-way are closed once they are collected", () =>
     const flags = { node: ["--expose-gc"], deno: ["--v8-flags=--expose-gc"], bun: [] }[RUNTIME];
     assert.deepEqual(await inChild(body, [root], { flags }), [20, 0]);
   }));
+
+test(
+  "a callback that `fs` holds on to keeps no listing alive",
+  () =>
+    withTree(many(300), async (root) => {
+      const body = async ({ fs }, root, module) => {
+        const { nodeAdapter } = await import(module);
+        const callbacks = [], given = [];
+        const keep = (callback) => (callbacks.push(callback), callback);
+        const adapter = nodeAdapter({
+          ...fs,
+          readdir(path, options, callback) {
+            keep(callback);
+            fs.readdir(path, options, (error, all) => {
+              given.push(new WeakRef(all));
+              callback(error, all);
+            });
+          },
+          opendir: (path, options, callback) =>
+            fs.opendir(path, options, (error, dir) => {
+              const read = (callback) => dir.read(keep(callback));
+              callback(error, { read, close: (callback) => dir.close(callback) });
+            }),
+        });
+        await (async () => {
+          await adapter.readDir(root);
+          for await (const batch of await adapter.readDir(root, { stream: true })) {
+            given.push(new WeakRef(batch));
+          }
+        })();
+        await new Promise((resolve) => setTimeout(resolve));
+        gc();
+        return [callbacks.length > 300, given.map((ref) => ref.deref()?.length ?? 0)];
+      };
+      const args = [root, source("src/adapters/node/mod.ts")];
+      assert.deepEqual(await inChild(body, args, { flags: ["--expose-gc"] }), [true, [0, 0, 0, 0]]);
+    }),
+  only("node"),
+);
 
 test("disposing of a walk ends it, and closes its listing", () =>
   withTree(huge(), async (root) => {

@@ -87,7 +87,10 @@ function readInto(entries: DirEntry[], dir: Dir, encoding: Encoding, count: numb
     dir.read(function take(error, dirent) {
       if (error) return reject(error);
       if (dirent && entries.push(CONVERT[encoding](dirent)) < count) dir.read(take);
-      else resolve();
+      else {
+        entries = []; // This callback may be kept for long: see `once`.
+        resolve();
+      }
     })
   );
 }
