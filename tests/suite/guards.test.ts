@@ -5,7 +5,7 @@ import process from "node:process";
 import { walk, walkSync } from "../../mod.ts";
 import { nodeListerSync } from "../../src/adapters/node_fs/lister.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
-import { only, ROOT, RUNTIME, source, test, until } from "../support/runtime.ts";
+import { only, ROOT, RUNTIME, test, until } from "../support/runtime.ts";
 import { huge, link, many, sh, wide, withTree } from "../support/trees.ts";
 
 /** Walks `secret` while a large walk keeps whatever workers there are running. */
@@ -254,8 +254,7 @@ test(
   "a callback that `fs` holds on to keeps no listing alive",
   () =>
     withTree(many(300), async (root) => {
-      const body = async ({ fs }, root, module) => {
-        const { nodeAdapter } = await import(module);
+      const body = async ({ fs, nodeAdapter }, root) => {
         const callbacks = [], given = [];
         const keep = (callback) => (callbacks.push(callback), callback);
         const adapter = nodeAdapter({
@@ -283,8 +282,8 @@ test(
         gc();
         return [callbacks.length > 300, given.map((ref) => ref.deref()?.length ?? 0)];
       };
-      const args = [root, source("src/adapters/node/mod.ts")];
-      assert.deepEqual(await inChild(body, args, { flags: ["--expose-gc"] }), [true, [0, 0, 0, 0]]);
+      const kept = await inChild(body, [root], { flags: ["--expose-gc"] });
+      assert.deepEqual(kept, [true, [0, 0, 0, 0]]);
     }),
   only("node"),
 );

@@ -21,10 +21,11 @@ export async function inChild(body, args = [], options = {}) {
     import * as stdWalk from ${from("src/compat/std_walk.ts")};
     import * as walks from ${from("tests/support/walks.ts")};
     import { defaultAdapter } from ${from("src/adapters/detect.ts")};
+    import { nodeAdapter } from ${from("src/adapters/node/mod.ts")};
     import * as descriptors from ${from("tests/support/descriptors.ts")};
     import fs from "node:fs";
     import process from "node:process";
-    const kit = { ...main, ...filters, ...globs, ...walks, ...descriptors, stdWalk, defaultAdapter, fs, process };
+    const kit = { ...main, ...filters, ...globs, ...walks, ...descriptors, stdWalk, defaultAdapter, nodeAdapter, fs, process };
     console.log(JSON.stringify(await (${body})(kit, ...${JSON.stringify(args)})));`,
     { mode: 0o644 },
   );
