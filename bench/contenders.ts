@@ -11,7 +11,8 @@ type Loader = () => Promise<Run>;
 // deno-lint-ignore no-explicit-any
 const load = (specifier: string): Promise<any> => import(specifier);
 
-const ours = (): Promise<typeof import("../mod.ts")> => import("../mod.ts");
+/** By name, as the peers are: resolving one is part of what a fresh process pays. */
+const ours = (): Promise<typeof import("@x/dir-walker")> => import("@x/dir-walker");
 
 async function count(entries: AsyncIterable<unknown>): Promise<number> {
   let total = 0;
@@ -68,7 +69,7 @@ const GLOB = "**/*.{js,json}";
 const UNFOLLOWED = { followSymbolicLinks: false };
 
 const globbing = (pattern: string, options: object): Loader => async () => {
-  const { globFiles } = await import("../src/glob/mod.ts");
+  const { globFiles } = await import("@x/dir-walker/glob");
   return async (cwd) => (await globFiles(pattern, { ...options, cwd })).length;
 };
 
@@ -79,7 +80,7 @@ const tinyglobby = (options: object): Loader => async () => {
 
 /** A walk with the rules of the file `name` in its root. */
 const ignoring = (name: string): Loader => async () => {
-  const { gitignore } = await import("../src/filters/mod.ts");
+  const { gitignore } = await import("@x/dir-walker/filters");
   return await iterating({ exclude: gitignore({ ignoreFiles: [name] }) })();
 };
 
@@ -100,7 +101,7 @@ export const CONTENDERS = {
   "DirWalker, fast": listening(FAST),
   "DirWalker, fast, concurrency": listening({ ...FAST, concurrency: 32 }),
   "compat/std-walk": async () => {
-    const { walk } = await import("../src/compat/std_walk.ts");
+    const { walk } = await import("@x/dir-walker/compat/std-walk");
     return (root) => count(walk(root));
   },
 
