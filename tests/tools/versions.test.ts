@@ -77,3 +77,45 @@ test(
     }),
   ABSENT,
 );
+
+// The crashes that these steps avoid take a minute to provoke, or come in one run of a hundred.
+const WATCHED = `import { walk } from "@x/dir-walker";
+  import { bunAdapter } from "@x/dir-walker/adapters/bun";
+  const log = [];
+  const load = process.getBuiltinModule;
+  process.getBuiltinModule = (name) => name !== "bun:ffi" ? load(name) : {
+    ...load(name),
+    dlopen: (...args) => (log.push("dlopen"), load(name).dlopen(...args)),
+  };
+  globalThis.Worker = class extends Worker {
+    constructor(...args) {
+      super(...args);
+      log.push("start");
+      this.addEventListener("message", () => log.push("message"));
+    }
+    terminate() {
+      log.push("stop");
+      super.terminate();
+    }
+  };
+  const count = async () => (await walk("tree", { fs: bunAdapter() }).toArray()).length;
+  const during = async (action) => (log.length = 0, [await action(), [...log]]);
+  const first = await during(count);
+  const [, resting] = await during(() => Bun.sleep(1500));
+  const [, asleep] = await during(() => Bun.sleep(600));
+  console.log(JSON.stringify({ first, resting, asleep, second: await during(count) }));`;
+
+test(
+  "an old Bun loads libc before any worker does, and keeps its workers, asleep, for every adapter",
+  () =>
+    withProject({ "main.mjs": WATCHED, tree: wide() }, async (cwd) => {
+      const { status, stdout, stderr } = await run([...LEAST[1], "main.mjs"], { cwd });
+      assert.deepEqual([status, stderr], [0, ""]);
+      const { first, resting, asleep, second } = JSON.parse(stdout);
+      assert.deepEqual([first[0], first[1].slice(0, 2)], [4841, ["dlopen", "start"]]);
+      assert.ok(!resting.includes("stop"));
+      assert.deepEqual(asleep, []);
+      assert.deepEqual([second[0], second[1][0]], [4841, "message"]);
+    }),
+  ABSENT,
+);

@@ -3,11 +3,10 @@
 import type { Stats } from "node:fs";
 import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
 import type { DirEntry, FsAdapter, Listing, Stat } from "../../fs_adapter.ts";
-import { builtin, isBefore } from "../builtin.ts";
+import { builtin } from "../builtin.ts";
 import { WINDOWS } from "../host.ts";
 import { Binding, type Descriptor, streamIn } from "../libc/binding.ts";
 import type { System } from "../libc/libc.ts";
-import { nodeBlockingCalls } from "../node_fs/blocking.ts";
 import { failedToOpen, nodeCalls } from "../node_fs/calls.ts";
 import { invoke } from "../node_fs/invoke.ts";
 import { believesSizes, nodeLister, nodeListerSync } from "../node_fs/lister.ts";
@@ -15,12 +14,10 @@ import { fromStats, nativePath } from "../node_fs/values.ts";
 import { withReader } from "../readers/choose.ts";
 import { RunReader, type Runtime } from "../readers/run_reader.ts";
 import { lazily, sample } from "../streams.ts";
-import { withHeadroom } from "../workers/headroom.ts";
-import { Pool } from "../workers/pool.ts";
-import { callText, portableText, programText } from "../workers/program.ts";
+import type { Pool } from "../workers/pool.ts";
 import { crossing } from "../workers/protocol.ts";
-import { webThreads } from "../workers/web_threads.ts";
 import { bunFfi } from "./ffi.ts";
+import { bunPool } from "./pool.ts";
 
 /** The part of the `Bun` namespace that is used. */
 declare const Bun: { file(path: string): { stat(): Promise<Stats> } };
@@ -28,12 +25,7 @@ declare const Bun: { file(path: string): { stat(): Promise<Stats> } };
 /** The adapter for Bun. It uses libc on a `system` that has one. */
 export function makeBunAdapter(system: System | undefined): FsAdapter {
   const libc = system && new Binding(bunFfi, system, false);
-  const program = (): string =>
-    programText("self", portableText(callText(nodeBlockingCalls), WINDOWS), libc?.scoutText);
-  const fragile = !WINDOWS && isBefore(process.versions.bun!, "1.5.0");
-  const threads = webThreads(program);
-  const spawn = fragile ? withHeadroom(threads) : threads;
-  const pool = new Pool(spawn, { first: 128, further: 256, quick: true, boldness: 4 });
+  const pool = bunPool(libc);
   const runtime: Runtime = {
     pool,
     rights: () => () => libc ? "libc" : "portable",

@@ -32,7 +32,7 @@ export class Binding {
   }
 
   get scout(): Scout | undefined {
-    return this.#load().scout;
+    return this.load().scout;
   }
 
   get scoutText(): string {
@@ -50,7 +50,7 @@ export class Binding {
     convert: (entries: DirEntry[]) => DirEntry[],
     open: () => number = () => -1,
   ): ListingSync | undefined {
-    const { libc } = this.#load();
+    const { libc } = this.load();
     if (libc === undefined) return undefined;
     let fd = libc.open(libc.setPath(crossing(path)));
     if (fd < 0 && (fd = open()) < 0) return undefined;
@@ -63,7 +63,7 @@ export class Binding {
 
   /** Opens `path` in a worker. Gives `undefined` if that fails, for whatever reason. */
   async openIn(pool: Pool, path: string): Promise<Descriptor | undefined> {
-    const { libc } = this.#load();
+    const { libc } = this.load();
     if (libc === undefined) return undefined;
     // A worker that an earlier walk has left would let the process end before it answers.
     const release = pool.retain();
@@ -73,10 +73,11 @@ export class Binding {
   }
 
   descriptor(fd: number, close: () => unknown): Descriptor {
-    return { fd, close, read: () => this.#load().libc?.read(fd) };
+    return { fd, close, read: () => this.load().libc?.read(fd) };
   }
 
-  #load(): { libc: Libc | undefined; scout: Scout | undefined } {
+  /** Loads libc on this thread, once. */
+  load(): { libc: Libc | undefined; scout: Scout | undefined } {
     if (this.#loaded !== undefined) return this.#loaded;
     const libc = loadLibc(this.#makeFfi(), this.#system);
     const scout = libcScout(libc, makeRows(ROW), HUGE_LISTING_BYTES, RUN_MS, this.#coarse);

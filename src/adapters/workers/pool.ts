@@ -27,11 +27,13 @@ export interface Policy {
   readonly quick?: boolean;
   /** How many times over likely work counts, where a worker that was not needed costs little. */
   readonly boldness?: number;
+  /** It is not safe to stop them, so idle ones stay, unless descriptors run out. */
+  readonly lasting?: boolean;
 }
 
 /**
  * Workers that the walks on one adapter share. They keep the process alive only while someone
- * retains the pool, and are stopped within half a second of their last work.
+ * retains the pool, and as a rule are stopped within half a second of their last work.
  */
 export class Pool {
   readonly #spawn: Spawn;
@@ -145,7 +147,7 @@ export class Pool {
     } else if (message === IDLE) {
       if (member.owed.length > 0) return;
       this.#demand = Math.min(0, this.#demand);
-      this.#dismiss(member);
+      if (!this.#policy.lasting) this.#dismiss(member);
     } else {
       const reply = typeof message === "string" ? [message, undefined] as Reply : message;
       member.owed.shift()!(typeof reply === "object" ? reply : undefined);

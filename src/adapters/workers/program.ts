@@ -6,7 +6,7 @@ import { portableScout } from "./portable_scout.ts";
 import { BROKEN, IDLE, makeRows, type Message, READY, REFUSED } from "./protocol.ts";
 import { type Post, type Request, ROW, RUN_MS, type Scout } from "./protocol.ts";
 
-/** A worker that has had no work for one whole such period says so, and is stopped. */
+/** A worker that has had no work for one whole such period says so, once. */
 export const IDLE_MS = 240;
 
 interface Port {
@@ -27,6 +27,7 @@ function serve(
   const scouts: Record<string, Scout | undefined> = {};
   let verified = "";
   let worked = true;
+  let watching = false;
   let hatch: Back | undefined;
   const server = {
     receive(post: Post): void {
@@ -38,6 +39,7 @@ function serve(
         if (typeof answer === "object") port.postMessage(answer, [answer[1]!.buffer]);
         else port.postMessage(answer);
       }
+      if (!watching) server.watch();
     },
     answer(request: Request): Message {
       const [op, access, root, identity, flag, quota, ...targets] = request.split("\0");
@@ -64,7 +66,8 @@ function serve(
     },
     // The clock is the worker's, because a test may have faked the program's.
     watch(): void {
-      if (!worked) port.postMessage(idle);
+      watching = worked;
+      if (!watching) return port.postMessage(idle);
       worked = false;
       // Deno's timers would take each worker 7 ms to load.
       if ("Deno" in globalThis) AbortSignal.timeout(idleMs).onabort = server.watch;
