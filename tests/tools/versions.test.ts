@@ -119,3 +119,29 @@ test(
     }),
   ABSENT,
 );
+
+const IN_WORKERS = `import { readdirSync, readFileSync } from "node:fs";
+  import { isMainThread, parentPort, Worker } from "node:worker_threads";
+  import { walk } from "@x/dir-walker";
+  const nameOf = (id) => readFileSync("/proc/self/task/" + id + "/comm", "utf8").trim();
+  const workers = () => readdirSync("/proc/self/task").filter((id) => nameOf(id) === "Worker");
+  if (isMainThread) {
+    const worker = new Worker(new URL(import.meta.url));
+    const [count, seen] = await new Promise((resolve) => worker.on("message", resolve));
+    await new Promise((resolve) => worker.on("exit", resolve));
+    for (let tries = 0; tries < 100 && workers().length > 0; tries++) await Bun.sleep(20);
+    console.log(String([count, seen > 0, workers().length]));
+  } else {
+    const seen = workers().length;
+    parentPort.postMessage([(await walk("tree", { stats: true }).toArray()).length, seen]);
+  }`;
+
+test(
+  "on an old Bun, a worker of the program's own that has walked leaves no thread behind",
+  () =>
+    withProject({ "main.mjs": IN_WORKERS, tree: { ...wide(), big: huge() } }, async (cwd) => {
+      const { stdout, stderr } = await run([...LEAST[1], "main.mjs"], { cwd });
+      assert.deepEqual([stdout, stderr], ["7342,true,0\n", ""]);
+    }),
+  ABSENT,
+);
