@@ -133,3 +133,23 @@ test("checkAdapter catches an adapter that follows links wrongly", () =>
     await assert.rejects(checkAdapter(always, root), /must not follow a link unless follow is set/);
     await assert.rejects(checkAdapter({ readDir, stat: (p) => stat(p) }, root), /did not follow/);
   }));
+
+test("nodeAdapter takes promises that refuse a callback, and callbacks that take no options", () =>
+  withTree(TREE, async (root) => {
+    let refusals = 0;
+    const refusing = (name) => async (path, options) => {
+      if (typeof options !== "function") return await nodeFs.promises[name](path, options);
+      refusals++;
+      const message = 'The "options" argument must be of type object. Received function ';
+      throw Object.assign(new TypeError(message), { code: "ERR_INVALID_ARG_TYPE" });
+    };
+    const bare = (name) => (path, callback) => nodeFs[name](path, callback);
+    for (const [{ readdir }, make] of [[nodeFs.promises, refusing], [nodeFs, bare]]) {
+      const fs = nodeAdapter({ readdir, stat: make("stat"), lstat: make("lstat") });
+      await checkAdapter(fs, root, { expected: ["d/é.txt", "d/empty"] });
+      const before = refusals;
+      await assert.rejects(fs.stat(`${root}/missing`), { code: "ENOENT" });
+      assert.equal(refusals, before);
+    }
+    assert.ok(refusals > 0);
+  }));

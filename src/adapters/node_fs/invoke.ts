@@ -13,11 +13,21 @@ export function once<T>(callback: Callback<T> | undefined): Callback<T> {
   };
 }
 
-/** Calls a method that takes a callback, or that ignores it and returns a promise. */
+/** Methods that return a promise and refuse a callback, as `stat` of `fs/promises` in Node 26. */
+const refusers = new WeakSet<object>();
+
+/** Calls a method that takes a callback, or that returns a promise. */
 export function invoke<T>(fs: object, method: string, ...args: unknown[]): Promise<T> {
+  const owner = fs as Loose;
   return new Promise((resolve, reject) => {
+    if (refusers.has(owner[method])) return resolve(owner[method](...args) as Promise<T>);
     const callback = once<T>((error, value) => error ? reject(error) : resolve(value));
-    const result = (fs as Loose)[method](...args, callback);
-    (result as Promise<T> | undefined)?.then?.(resolve, reject);
+    const result = owner[method](...args, callback) as Promise<T> | undefined;
+    result?.then?.(resolve, (error) => {
+      const { code, message } = Object(error) as NodeJS.ErrnoException;
+      if (code !== "ERR_INVALID_ARG_TYPE" || !/function/.test(message)) return reject(error);
+      refusers.add(owner[method]);
+      resolve(invoke(fs, method, ...args));
+    });
   });
 }
