@@ -1,4 +1,5 @@
 import { codecs } from "./text/codecs.ts";
+import { STRAY_BYTE } from "./text/names.ts";
 
 /**
  * Gives the bytes that the system knows a path by. In a name that is not UTF-8, each stray byte is
@@ -16,7 +17,7 @@ export function pathToBytes(path: string): Uint8Array {
   const bytes = new Uint8Array(path.length * 3);
   let length = 0;
   // Splitting on a capture puts the stray bytes at the odd positions.
-  path.split(/([\udc80-\udcff])/u).forEach((part, index) => {
+  path.split(STRAY_BYTE).forEach((part, index) => {
     if (index % 2 === 1) bytes[length++] = part.charCodeAt(0) - 0xdc00;
     else length += encoder.encodeInto(part, bytes.subarray(length)).written;
   });

@@ -1,6 +1,8 @@
 import { codecs } from "./codecs.ts";
 
-const STRAY_BYTE = /[\udc80-\udcff]/u;
+/** With the `u` flag in place of the look behind, Bun 1.3 misses one that follows U+F800 to U+FBFF. */
+export const STRAY_BYTE: RegExp = /(?<![\ud800-\udbff])([\udc80-\udcff])/;
+
 const NOT_ASCII = /[\x80-\xff]/;
 
 let decoder: { decode(bytes: Uint8Array): string } | undefined;
