@@ -5,7 +5,7 @@ import { withDescriptors } from "../support/child.ts";
 import { takeAll, walkWithFree } from "../support/descriptors.ts";
 import { TOOLS, withProject } from "../support/packages.ts";
 import { lines, ROOT, run, test } from "../support/runtime.ts";
-import { huge, sh, wide } from "../support/trees.ts";
+import { huge, link, nested, sh, wide } from "../support/trees.ts";
 
 const deno = (name, ...flags) => [`${TOOLS}/${name}/deno`, "run", "--quiet", ...flags];
 const LEAST = [
@@ -143,5 +143,59 @@ test(
       const { stdout, stderr } = await run([...LEAST[1], "main.mjs"], { cwd });
       assert.deepEqual([stdout, stderr], ["7342,true,0\n", ""]);
     }),
+  ABSENT,
+);
+
+const ABANDONS = `import { walk } from "@x/dir-walker";
+  const options = { stats: true };
+  const counts = [];
+  for (const rest of [0, 700]) {
+    counts.push((await walk("tree", options).toArray()).length);
+    await new Promise((resolve) => setTimeout(resolve, rest));
+  }
+  // Sleeping workers are held by the first of these, and woken by the second.
+  await walk("tree", options).next();
+  const entries = walk("tree", options);
+  for (let i = 0; i < 3000; i++) await entries.next();
+  console.log(String(counts));`;
+
+test(
+  "on the least versions, a process with abandoned walks ends by itself",
+  () =>
+    withProject({ "main.mjs": ABANDONS, tree: wide() }, async (cwd) => {
+      for (const runner of LEAST) {
+        const { status, stdout, stderr } = await run([...runner, "main.mjs"], { cwd });
+        assert.deepEqual([status, stdout, stderr], [0, "4841,4841\n", ""], runner[0]);
+      }
+    }),
+  ABSENT,
+);
+
+const ODD_PATHS = `import { walk, walkSync } from "@x/dir-walker";
+  import { bunAdapter } from "@x/dir-walker/adapters/bun";
+  const fs = bunAdapter();
+  const results = [await fs.realPath("to/../b/.."), fs.realPathSync("to/../b/../../to/..")];
+  for (const list of [walk, walkSync]) {
+    for (const options of [{}, { stats: true }, { stream: true }, { fs: { ...fs } }]) {
+      const onError = ({ code, path }) => results.push(code + " " + path.length);
+      await list(process.cwd() + "/deep", { ...options, onError }).toArray();
+    }
+  }
+  console.log(JSON.stringify(results));`;
+
+test(
+  "an old Bun finds what `..` after a link leads to, and reports a path that is one byte too long",
+  () => {
+    const name = "d".repeat(255);
+    const tree = { a: { b: {} }, to: link("a/b"), deep: nested(15, {}, {}, name) };
+    return withProject({ "main.mjs": ODD_PATHS, ...tree }, async (cwd) => {
+      const deepest = `${cwd}/deep${`/${name}`.repeat(15)}`;
+      sh(`mkdir ${"e".repeat(4095 - deepest.length)}`, deepest);
+      const { stdout, stderr } = await run([...LEAST[1], "main.mjs"], { cwd });
+      assert.equal(stderr, "");
+      const errors = Array(8).fill("ENAMETOOLONG 4096");
+      assert.deepEqual(JSON.parse(stdout), [`${cwd}/a`, `${cwd}/a`, ...errors]);
+    });
+  },
   ABSENT,
 );

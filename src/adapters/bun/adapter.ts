@@ -3,7 +3,6 @@
 import type { Stats } from "node:fs";
 import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
 import type { DirEntry, FsAdapter, Listing, Stat } from "../../fs_adapter.ts";
-import { builtin } from "../builtin.ts";
 import { WINDOWS } from "../host.ts";
 import { Binding, type Descriptor, streamIn } from "../libc/binding.ts";
 import type { System } from "../libc/libc.ts";
@@ -17,6 +16,7 @@ import { lazily, sample } from "../streams.ts";
 import type { Pool } from "../workers/pool.ts";
 import { crossing } from "../workers/protocol.ts";
 import { bunFfi } from "./ffi.ts";
+import { bunFs } from "./fs.ts";
 import { bunPool } from "./pool.ts";
 
 /** The part of the `Bun` namespace that is used. */
@@ -30,8 +30,8 @@ export function makeBunAdapter(system: System | undefined): FsAdapter {
     pool,
     rights: () => () => libc ? "libc" : "portable",
     scout: () => libc!.scout,
-    list: nodeLister(() => builtin("node:fs")),
-    listerSync: () => nodeListerSync(() => builtin("node:fs")),
+    list: nodeLister(bunFs),
+    listerSync: () => nodeListerSync(bunFs),
   };
   const portable = portableCalls();
   return withReader({
@@ -45,7 +45,7 @@ export function makeBunAdapter(system: System | undefined): FsAdapter {
 /** Loading `node:fs` takes as long as starting a worker, and a walk through libc may never need it. */
 function portableCalls(): FsAdapter {
   let calls: FsAdapter | undefined;
-  const loaded = (): FsAdapter => calls ??= nodeCalls(builtin("node:fs"), false);
+  const loaded = (): FsAdapter => calls ??= nodeCalls(bunFs(), false);
   return {
     readDir: (path, options) => loaded().readDir(path, options),
     readDirSync: (path, options) => loaded().readDirSync!(path, options),
@@ -70,7 +70,7 @@ function listings(
   flags: number,
 ): Pick<FsAdapter, "readDir" | "readDirSync"> {
   const open = async (path: string): Promise<Descriptor> => {
-    const fs = builtin("node:fs");
+    const fs = bunFs();
     const fd = await invoke<number>(fs, "open", nativePath(path), flags);
     return libc.descriptor(fd, () => new Promise((resolve) => fs.close(fd, resolve)));
   };
@@ -93,7 +93,7 @@ function listings(
       return lazily(() => stream(path));
     }
     const small = stat === undefined ||
-      await new Promise((done) => believesSizes(builtin("node:fs"), path, Number(stat.dev), done));
+      await new Promise((done) => believesSizes(bunFs(), path, Number(stat.dev), done));
     try {
       const entries = small ? await portable.readDir(path) as DirEntry[] : undefined;
       // Only libc has the type of a name that is not UTF-8, and a stat for it could fail.
@@ -111,7 +111,7 @@ function listings(
       // `node:fs` takes any name, and has the error if it is a real one.
       libc.listSync(path, options?.stream, (all) =>
         all, () =>
-        builtin("node:fs").openSync(nativePath(path), flags)) ??
+        bunFs().openSync(nativePath(path), flags)) ??
         portable.readDirSync!(path),
   };
 }

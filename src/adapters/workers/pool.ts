@@ -14,6 +14,8 @@ interface Member {
   /** Unanswered, oldest first. */
   readonly owed: Receiver[];
   ready: boolean;
+  /** It is idle and has not been stopped. Until it has work again it must not hold the process. */
+  asleep: boolean;
   /** Made when it is first of use; `null` where threads cannot share memory. */
   hatch: Front | null | undefined;
 }
@@ -64,7 +66,9 @@ export class Pool {
     for (const member of this.#members) {
       if (member.thread.stale?.()) this.#dismiss(member);
     }
-    if (this.#users++ === 0) { for (const { thread } of this.#members) thread.keep?.(true); }
+    if (this.#users++ === 0) {
+      for (const { thread, asleep } of this.#members) thread.keep?.(!asleep);
+    }
     return () => {
       if (released) return;
       released = true;
@@ -107,6 +111,8 @@ export class Pool {
     }
     const alone = awaited && this.#members.every(({ owed }) => owed.length === 0);
     if (alone && best.hatch === undefined) best.hatch = hatchTo(best.thread);
+    if (best.asleep) best.thread.keep?.(true);
+    best.asleep = false;
     best.owed.push(receiver);
     if (alone && best.hatch?.ask(request)) Promise.resolve(best).then(this.#collect);
     else best.thread.post(request);
@@ -128,7 +134,7 @@ export class Pool {
     if (this.#broken || this.#users === 0) return;
     try {
       const thread = this.#spawn((message) => this.#receive(member, message));
-      const member: Member = { thread, owed: [], ready: false, hatch: undefined };
+      const member: Member = { thread, owed: [], ready: false, asleep: false, hatch: undefined };
       this.#members.push(member);
       noteWorkers(this, this.#members.length);
     } catch {
@@ -147,7 +153,9 @@ export class Pool {
     } else if (message === IDLE) {
       if (member.owed.length > 0) return;
       this.#demand = Math.min(0, this.#demand);
-      if (!this.#policy.lasting) this.#dismiss(member);
+      if (!this.#policy.lasting) return void this.#dismiss(member);
+      member.asleep = true;
+      member.thread.keep?.(false);
     } else {
       const reply = typeof message === "string" ? [message, undefined] as Reply : message;
       member.owed.shift()!(typeof reply === "object" ? reply : undefined);

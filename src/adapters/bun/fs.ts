@@ -1,0 +1,64 @@
+/** Bun's `node:fs`, with the faults of its older versions mended. */
+
+import { builtin, isBefore } from "../builtin.ts";
+import { WINDOWS } from "../host.ts";
+
+type Fs = typeof import("node:fs");
+type Path = string | Buffer;
+type Method = (path: Path, ...rest: unknown[]) => unknown;
+type Callback = (error: unknown, real?: Buffer) => void;
+
+/** Linux takes a path only if it has fewer bytes than this. */
+const PATH_MAX = 4096;
+
+const BYTES = { encoding: "buffer" } as const;
+
+/** The calls that the adapter gives a path to, apart from `realpath`. */
+const CALLS = ["open", "readdir", "stat", "lstat", "readFile"].flatMap((n) => [n, `${n}Sync`]);
+
+let mended: Fs | undefined;
+
+/** Loads the module at the first call. */
+export function bunFs(): Fs {
+  const fs = builtin("node:fs");
+  return mended ??= !WINDOWS && isBefore(process.versions.bun!, "1.4.5") ? mend(fs) : fs;
+}
+
+function mend(fs: Fs): Fs {
+  const calls = fs as unknown as Record<string, Method>;
+  const realpath = (path: Path, options: unknown, done: Callback): void => {
+    const [before, rest] = atLastClimb(path);
+    if (rest === undefined) return fs.realpath.native(safe(path), options as typeof BYTES, done);
+    realpath(before, BYTES, (error, real) => {
+      try {
+        if (error) throw error;
+        fs.realpath.native(safe(Buffer.concat([real!, rest])), options as typeof BYTES, done);
+      } catch (reason) {
+        done(reason);
+      }
+    });
+  };
+  const realpathSync = (path: Path, options: unknown): Buffer => {
+    const [before, rest] = atLastClimb(path);
+    const whole = rest === undefined ? path : Buffer.concat([realpathSync(before, BYTES), rest]);
+    return fs.realpathSync.native(safe(whole), options as typeof BYTES);
+  };
+  const own: Record<string, unknown> = { realpath, realpathSync };
+  for (const name of CALLS) {
+    own[name] = (path: Path, ...rest: unknown[]) => calls[name](safe(path), ...rest);
+  }
+  return Object.setPrototypeOf(own, fs);
+}
+
+/** A path that is one byte too long crashes Bun or gives `ENOENT`. A longer one is refused. */
+function safe(path: Path): Path {
+  if (path.length < PATH_MAX / 3 || Buffer.byteLength(path) !== PATH_MAX) return path;
+  return Buffer.concat([Buffer.from(path), Buffer.from("/")]);
+}
+
+/** Bun takes `..` out as text, which is right only once the links before it are resolved. */
+function atLastClimb(path: Path): [before: Buffer, rest: Buffer | undefined] {
+  const bytes = Buffer.from(path);
+  const at = `${bytes.toString("latin1")}/`.lastIndexOf("/../");
+  return at > 0 ? [bytes.subarray(0, at), bytes.subarray(at)] : [bytes, undefined];
+}
