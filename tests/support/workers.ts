@@ -22,7 +22,11 @@ export function threads(calls = BLOCKING) {
   const portable = portableText(calls, false);
   if (RUNTIME === "node") return nodeThreads(() => programText(NODE_PORT, portable));
   const ffi = RUNTIME === "deno" ? denoFfi : bunFfi;
-  const libc = new Binding(ffi, linuxSystem(process.arch === "arm64"), RUNTIME === "deno");
+  const libc = new Binding(
+    ffi,
+    linuxSystem(process.arch === "arm64"),
+    RUNTIME === "deno" ? "deno" : "exact",
+  );
   return webThreads(() => programText("self", portable, libc.scoutText));
 }
 

@@ -18,13 +18,15 @@ import { crossing } from "../workers/protocol.ts";
 import { bunFfi } from "./ffi.ts";
 import { bunFs } from "./fs.ts";
 import { bunPool } from "./pool.ts";
+import { before } from "./version.ts";
 
 /** The part of the `Bun` namespace that is used. */
 declare const Bun: { file(path: string): { stat(): Promise<Stats> } };
 
 /** The adapter for Bun. It uses libc on a `system` that has one. */
 export function makeBunAdapter(system: System | undefined): FsAdapter {
-  const libc = system && new Binding(bunFfi, system, false);
+  const times = before("1.3.0") ? "unborn" : before("1.3.11") ? "whole" : "exact";
+  const libc = system && new Binding(bunFfi, system, times);
   const pool = bunPool(libc);
   const runtime: Runtime = {
     pool,

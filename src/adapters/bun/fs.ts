@@ -1,7 +1,8 @@
 /** Bun's `node:fs`, with the faults of its older versions mended. */
 
-import { builtin, isBefore } from "../builtin.ts";
+import { builtin } from "../builtin.ts";
 import { WINDOWS } from "../host.ts";
+import { before } from "./version.ts";
 
 type Fs = typeof import("node:fs");
 type Path = string | Buffer;
@@ -21,15 +22,15 @@ let mended: Fs | undefined;
 /** Loads the module at the first call. */
 export function bunFs(): Fs {
   const fs = builtin("node:fs");
-  return mended ??= !WINDOWS && isBefore(process.versions.bun!, "1.4.5") ? mend(fs) : fs;
+  return mended ??= !WINDOWS && before("1.4.5") ? mend(fs) : fs;
 }
 
 function mend(fs: Fs): Fs {
   const calls = fs as unknown as Record<string, Method>;
   const realpath = (path: Path, options: unknown, done: Callback): void => {
-    const [before, rest] = atLastClimb(path);
+    const [start, rest] = atLastClimb(path);
     if (rest === undefined) return fs.realpath.native(safe(path), options as typeof BYTES, done);
-    realpath(before, BYTES, (error, real) => {
+    realpath(start, BYTES, (error, real) => {
       try {
         if (error) throw error;
         fs.realpath.native(safe(Buffer.concat([real!, rest])), options as typeof BYTES, done);
@@ -39,8 +40,8 @@ function mend(fs: Fs): Fs {
     });
   };
   const realpathSync = (path: Path, options: unknown): Buffer => {
-    const [before, rest] = atLastClimb(path);
-    const whole = rest === undefined ? path : Buffer.concat([realpathSync(before, BYTES), rest]);
+    const [start, rest] = atLastClimb(path);
+    const whole = rest === undefined ? path : Buffer.concat([realpathSync(start, BYTES), rest]);
     return fs.realpathSync.native(safe(whole), options as typeof BYTES);
   };
   const own: Record<string, unknown> = { realpath, realpathSync };
@@ -57,7 +58,7 @@ function safe(path: Path): Path {
 }
 
 /** Bun takes `..` out as text, which is right only once the links before it are resolved. */
-function atLastClimb(path: Path): [before: Buffer, rest: Buffer | undefined] {
+function atLastClimb(path: Path): [start: Buffer, rest: Buffer | undefined] {
   const bytes = Buffer.from(path);
   const at = `${bytes.toString("latin1")}/`.lastIndexOf("/../");
   return at > 0 ? [bytes.subarray(0, at), bytes.subarray(at)] : [bytes, undefined];

@@ -1,6 +1,5 @@
 /** Bun's workers, and what keeps its older versions from crashing over them. */
 
-import { isBefore } from "../builtin.ts";
 import { WINDOWS } from "../host.ts";
 import type { Binding } from "../libc/binding.ts";
 import { nodeBlockingCalls } from "../node_fs/blocking.ts";
@@ -9,6 +8,7 @@ import { type Policy, Pool } from "../workers/pool.ts";
 import { callText, portableText, programText } from "../workers/program.ts";
 import type { Spawn } from "../workers/thread.ts";
 import { webThreads } from "../workers/web_threads.ts";
+import { before } from "./version.ts";
 
 /** The part of the `Bun` namespace that is used. */
 declare const Bun: { isMainThread: boolean };
@@ -23,7 +23,6 @@ let lasting: Pool | undefined;
 
 /** The pool for an adapter that has `libc`, or does without. */
 export function bunPool(libc: Binding | undefined): Pool {
-  const before = (version: string): boolean => isBefore(process.versions.bun!, version);
   const guarded = (spawn: Spawn): Spawn =>
     !WINDOWS && before("1.5.0") ? withHeadroom(spawn) : spawn;
   const threads = webThreads(() =>

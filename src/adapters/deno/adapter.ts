@@ -17,7 +17,7 @@ import { denoThreads } from "./threads.ts";
 
 /** The adapter for Deno. It uses libc only where that gives it no right that the program lacks. */
 export function makeDenoAdapter(deno: DenoApi): FsAdapter {
-  const libc = new Binding(denoFfi, linuxSystem(deno.build.arch === "aarch64"), true);
+  const libc = new Binding(denoFfi, linuxSystem(deno.build.arch === "aarch64"), "deno");
   const unrestricted = (name: string): boolean => {
     const { state, partial } = deno.permissions.querySync({ name });
     return state === "granted" && !partial;

@@ -7,7 +7,7 @@ import { callText, rowsText } from "../workers/program.ts";
 import { crossing, makeRows, ROW, RUN_MS, type Scout } from "../workers/protocol.ts";
 import { type Ffi, type Libc, loadLibc, type System } from "./libc.ts";
 import { Names } from "./names.ts";
-import { HUGE_LISTING_BYTES, libcScout } from "./scout.ts";
+import { HUGE_LISTING_BYTES, libcScout, type Times } from "./scout.ts";
 
 /** An open directory. Descriptors belong to the whole process, so any worker can read it. */
 export interface Descriptor {
@@ -21,14 +21,14 @@ export interface Descriptor {
 export class Binding {
   readonly #makeFfi: () => Ffi;
   readonly #system: System;
-  readonly #coarse: boolean;
+  readonly #times: Times;
   #loaded: { libc: Libc | undefined; scout: Scout | undefined } | undefined = undefined;
 
   /** `makeFfi` must stand alone. */
-  constructor(makeFfi: () => Ffi, system: System, coarse: boolean) {
+  constructor(makeFfi: () => Ffi, system: System, times: Times) {
     this.#makeFfi = makeFfi;
     this.#system = system;
-    this.#coarse = coarse;
+    this.#times = times;
   }
 
   get scout(): Scout | undefined {
@@ -37,7 +37,7 @@ export class Binding {
 
   get scoutText(): string {
     const libc = callText(loadLibc, callText(this.#makeFfi), JSON.stringify(this.#system));
-    return callText(libcScout, libc, rowsText(), HUGE_LISTING_BYTES, RUN_MS, this.#coarse);
+    return callText(libcScout, libc, rowsText(), HUGE_LISTING_BYTES, RUN_MS, `"${this.#times}"`);
   }
 
   /**
@@ -80,7 +80,7 @@ export class Binding {
   load(): { libc: Libc | undefined; scout: Scout | undefined } {
     if (this.#loaded !== undefined) return this.#loaded;
     const libc = loadLibc(this.#makeFfi(), this.#system);
-    const scout = libcScout(libc, makeRows(ROW), HUGE_LISTING_BYTES, RUN_MS, this.#coarse);
+    const scout = libcScout(libc, makeRows(ROW), HUGE_LISTING_BYTES, RUN_MS, this.#times);
     return this.#loaded = { libc, scout };
   }
 }

@@ -5,15 +5,21 @@ import type { Libc } from "./libc.ts";
 export const HUGE_LISTING_BYTES = 128 * 1024;
 
 /**
- * A scout that lists through libc, with one directory open at a time. With `coarse`, its times are
- * cut as Deno cuts them, so that a stat is the same whoever took it. Stands alone.
+ * How a runtime's own stat gives times. `"whole"` is in whole milliseconds, and `"unborn"` the same
+ * with a birth time of 0. `"deno"` cuts toward 1970, and `ctime` to seconds.
+ */
+export type Times = "exact" | "whole" | "unborn" | "deno";
+
+/**
+ * A scout that lists through libc, with one directory open at a time. It cuts `times` as the runtime
+ * does, so that a stat is the same whoever took it. Stands alone.
  */
 export function libcScout(
   libc: Libc | undefined,
   rows: Rows,
   hugeBytes: number,
   runMs: number,
-  coarse: boolean,
+  times: Times,
 ): Scout | undefined {
   if (libc === undefined) return undefined;
   const { bytes, LETTERS, NAMES, tally } = libc;
@@ -23,6 +29,7 @@ export function libcScout(
   const WORKING_DIRECTORY = -100;
   /** Where a `struct statx` has the times of a row. */
   const TIMES = [28, 16, 24, 20];
+  const exact = times === "exact", deno = times === "deno", unborn = times === "unborn";
   const encoder = new TextEncoder();
   const decoder = new TextDecoder();
   // The directories to come, the next one last. Each has its three numbers from `subdirectories`,
@@ -138,11 +145,12 @@ export function libcScout(
       for (let i = 0; i < 4; i++) {
         const time = TIMES[i];
         const whole = (stat[time] + (stat[time + 1] | 0) * 2 ** 32) * 1000;
-        const part = coarse && i === 2 ? 0 : stat[time + 2] / 1e6;
+        const part = deno && i === 2 ? 0 : stat[time + 2] / 1e6;
         values[at + 2 + i] = whole +
-          (!coarse ? part : whole < 0 ? Math.ceil(part) : Math.floor(part));
+          (exact ? part : deno && whole < 0 ? Math.ceil(part) : Math.floor(part));
       }
-      if (coarse && !(stat[0] & 0x800)) values[at + 5] = NaN;
+      if (deno && !(stat[0] & 0x800)) values[at + 5] = NaN;
+      if (unborn) values[at + 5] = 0;
       values[at + 6] = stat[7] & 0xffff;
       values[at + 7] = stat[5];
       values[at + 8] = stat[6];
