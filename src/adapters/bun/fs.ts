@@ -2,6 +2,7 @@
 
 import { builtin } from "../builtin.ts";
 import { WINDOWS } from "../host.ts";
+import { BYTES } from "../node_fs/values.ts";
 import { before } from "./version.ts";
 
 type Fs = typeof import("node:fs");
@@ -12,8 +13,6 @@ type Callback = (error: unknown, real?: Buffer) => void;
 /** Linux takes a path only if it has fewer bytes than this. */
 const PATH_MAX = 4096;
 
-const BYTES = { encoding: "buffer" } as const;
-
 /** The calls that the adapter gives a path to, apart from `realpath`. */
 const CALLS = ["open", "readdir", "stat", "lstat", "readFile"].flatMap((n) => [n, `${n}Sync`]);
 
@@ -21,28 +20,27 @@ let mended: Fs | undefined;
 
 /** Loads the module at the first call. */
 export function bunFs(): Fs {
-  const fs = builtin("node:fs");
-  return mended ??= !WINDOWS && before("1.4.5") ? mend(fs) : fs;
+  return mended ??= !WINDOWS && before("1.4.5") ? mend(builtin("node:fs")) : builtin("node:fs");
 }
 
 function mend(fs: Fs): Fs {
   const calls = fs as unknown as Record<string, Method>;
-  const realpath = (path: Path, options: unknown, done: Callback): void => {
+  const realpath = (path: Path, options: typeof BYTES, done: Callback): void => {
     const [start, rest] = atLastClimb(path);
-    if (rest === undefined) return fs.realpath.native(safe(path), options as typeof BYTES, done);
+    if (rest === undefined) return fs.realpath.native(safe(path), options, done);
     realpath(start, BYTES, (error, real) => {
       try {
         if (error) throw error;
-        fs.realpath.native(safe(Buffer.concat([real!, rest])), options as typeof BYTES, done);
+        fs.realpath.native(safe(Buffer.concat([real!, rest])), options, done);
       } catch (reason) {
         done(reason);
       }
     });
   };
-  const realpathSync = (path: Path, options: unknown): Buffer => {
+  const realpathSync = (path: Path, options: typeof BYTES): Buffer => {
     const [start, rest] = atLastClimb(path);
     const whole = rest === undefined ? path : Buffer.concat([realpathSync(start, BYTES), rest]);
-    return fs.realpathSync.native(safe(whole), options as typeof BYTES);
+    return fs.realpathSync.native(safe(whole), options);
   };
   const own: Record<string, unknown> = { realpath, realpathSync };
   for (const name of CALLS) {

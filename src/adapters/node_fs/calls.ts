@@ -6,6 +6,7 @@ import type { DirEntry, FsAdapter, Listing, ListingSync } from "../../fs_adapter
 import { type Encoding, streamDir, streamDirSync } from "./dir_stream.ts";
 import { invoke } from "./invoke.ts";
 import {
+  BYTES,
   failedOnAnEntry,
   fromListed,
   fromStats,
@@ -19,7 +20,6 @@ import {
 
 type Fs = typeof import("node:fs");
 
-const BYTES = { encoding: "buffer" } as const;
 const TYPED_BYTES = { encoding: "buffer", withFileTypes: true } as const;
 
 /** Whether `error` says that a directory could not be opened, so that it has given no name. */

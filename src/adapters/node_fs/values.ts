@@ -10,6 +10,9 @@ import { blankStat, unboxed } from "../stat_shape.ts";
 /** The options of a `readdir` that gives types. */
 export const TYPED = { withFileTypes: true } as const;
 
+/** The options of a call that gives names as bytes. */
+export const BYTES = { encoding: "buffer" } as const;
+
 /** A path as `node:fs` must be given it: bytes, if it is not UTF-8. */
 export function nativePath(path: string): string | Buffer {
   return hasStrayBytes(path) ? Buffer.from(pathToBytes(path)) : path;
