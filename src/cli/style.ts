@@ -1,10 +1,10 @@
 /** How names look on a terminal. */
 
 import type { EntryType } from "../../mod.ts";
+import { STRAY_BYTE } from "../text/names.ts";
 
 /** Control characters, the marks that reorder text, and stray bytes. */
-// deno-lint-ignore no-control-regex
-const UNSAFE = /[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\udc80-\udcff]/gu;
+const UNSAFE = new RegExp(`[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]|${STRAY_BYTE.source}`, "g");
 
 const NAMED: Record<string, string> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
 

@@ -4,6 +4,7 @@ import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { openDir, pathToBytes, walk, walkSync } from "../../mod.ts";
 import { bytesToPath } from "../../src/text/names.ts";
+import { visible } from "../../src/cli/style.ts";
 import { compareNames } from "../../src/core/order.ts";
 import { inChild } from "../support/child.ts";
 import { CANNOT_DROP, has, IS_ROOT, only, test, unprivileged } from "../support/runtime.ts";
@@ -205,3 +206,7 @@ test("a path past the system's limit gives ENAMETOOLONG, and the walk goes on", 
     }
     assert.equal(pathsOf(await walk(root, { sort: true, onError() {} }).toArray()).at(-1), "z");
   }));
+
+test("a terminal is shown each stray byte as an escape, and no half of a real character", () => {
+  assert.equal(visible("\uf820\udc9b \u{10080} \udc9b\x1b"), "\uf820\\x9b \u{10080} \\x9b\\x1b");
+});
