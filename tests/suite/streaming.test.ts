@@ -165,20 +165,19 @@ test("however a walk stops, nothing stays open and the process exits by itself",
   });
 });
 
-const SYSTEM = linuxSystem(process.arch === "arm64");
-const NOWHERE = ["libnowhere.so", "getdents64"];
+const SYSTEM = linuxSystem(process.arch);
 
 test("Bun falls back to whole listings where libc does not load", async () => {
   await withTree({ ...wide(), big: huge() }, async (root) => {
     const expected = await everyWay(root);
-    for (const system of [undefined, { ...SYSTEM, candidates: [NOWHERE] }]) {
+    for (const system of [undefined, { ...SYSTEM, library: "libnowhere.so" }]) {
       assert.deepEqual(await everyWay(root, { fs: makeBunAdapter(system) }), expected);
     }
   });
 }, only("bun"));
 
 test("Bun reports the errno of a failed getdents", () => {
-  const libc = loadLibc(bunFfi(), { ...SYSTEM, candidates: [NOWHERE, ...SYSTEM.candidates] });
+  const libc = loadLibc(bunFfi(), SYSTEM);
   assert.equal(libc.read(999_999), "-9");
 }, only("bun"));
 

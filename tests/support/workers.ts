@@ -24,7 +24,7 @@ export function threads(calls = BLOCKING) {
   const ffi = RUNTIME === "deno" ? denoFfi : bunFfi;
   const libc = new Binding(
     ffi,
-    linuxSystem(process.arch === "arm64"),
+    linuxSystem(process.arch),
     RUNTIME === "deno" ? "deno" : "exact",
   );
   return webThreads(() => programText("self", portable, libc.scoutText));

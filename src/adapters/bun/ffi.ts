@@ -13,10 +13,11 @@ interface BunFfi {
 /** Stands alone. */
 export function bunFfi(): Ffi {
   const ffi = process.getBuiltinModule("bun:ffi") as BunFfi;
+  const types: Record<string, string> = { i: "i32", l: "i64", p: "ptr" };
   return {
     open(library, signatures) {
       const symbols = Object.entries(signatures).map(([name, letters]) => {
-        const [returns, ...args] = [...letters].map((letter) => letter === "p" ? "ptr" : "i32");
+        const [returns, ...args] = [...letters].map((letter) => types[letter]);
         return [name, { args, returns }];
       });
       return ffi.dlopen(library, Object.fromEntries(symbols)).symbols;

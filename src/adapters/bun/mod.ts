@@ -25,5 +25,5 @@ export function bunAdapter(): FsAdapter {
   if (!("Bun" in globalThis)) throw new TypeError("Cannot use bunAdapter(): this is not Bun");
   requireVersion("Bun", process.versions.bun!, "1.2.6");
   const linux = process.platform === "linux";
-  return makeBunAdapter(linux ? linuxSystem(process.arch === "arm64") : undefined);
+  return makeBunAdapter(linux ? linuxSystem(process.arch) : undefined);
 }

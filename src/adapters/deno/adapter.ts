@@ -17,18 +17,18 @@ import { denoThreads } from "./threads.ts";
 
 /** The adapter for Deno. It uses libc only where that gives it no right that the program lacks. */
 export function makeDenoAdapter(deno: DenoApi): FsAdapter {
-  const libc = new Binding(denoFfi, linuxSystem(deno.build.arch === "aarch64"), "deno");
+  const system = deno.build.os === "linux" ? linuxSystem(deno.build.arch) : undefined;
+  const libc = system && new Binding(denoFfi, system, "deno");
   const unrestricted = (name: string): boolean => {
     const { state, partial } = deno.permissions.querySync({ name });
     return state === "granted" && !partial;
   };
-  const hasLibc = (): boolean =>
-    deno.build.os === "linux" && unrestricted("ffi") && unrestricted("read");
+  const hasLibc = (): boolean => libc !== undefined && unrestricted("ffi") && unrestricted("read");
   const program = (port: string): string =>
     programText(
       port,
       portableText(callText(denoBlockingCalls), WINDOWS),
-      callText(confined, libc.scoutText, hasAllRights, isOrdinary),
+      libc && callText(confined, libc.scoutText, hasAllRights, isOrdinary),
     );
   let lastRoot: string | undefined;
   const take: Take = () => {
@@ -55,7 +55,7 @@ export function makeDenoAdapter(deno: DenoApi): FsAdapter {
   const runtime: Runtime = {
     pool,
     rights,
-    scout: () => confined(libc.scout, hasAllRights, isOrdinary),
+    scout: () => confined(libc!.scout, hasAllRights, isOrdinary),
     // The plain call can stream through libc, and knows where `..` leads.
     listerSync: (root) => hasLibc() || hasDotDot(root) ? undefined : listSync,
   };

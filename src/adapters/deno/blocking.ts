@@ -45,7 +45,7 @@ export function denoFfi(): Ffi {
   return {
     open(library, signatures) {
       const symbols = Object.entries(signatures).map(([name, letters]) => {
-        const [result, ...parameters] = [...letters].map((kind) => kind === "p" ? "usize" : "i32");
+        const [result, ...parameters] = [...letters].map((kind) => kind === "i" ? "i32" : "usize");
         return [name, { parameters, result }];
       });
       return Deno.dlopen(library, Object.fromEntries(symbols)).symbols;

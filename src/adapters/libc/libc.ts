@@ -2,7 +2,7 @@
 
 /** A runtime's way to call C. Every argument and result is a number. */
 export interface Ffi {
-  /** Each signature has a letter for the result, then for each argument: `i` int, `p` pointer. */
+  /** A signature has a letter for the result, then each argument: `i` int, `l` long, `p` pointer. */
   open(
     library: string,
     signatures: Record<string, string>,
@@ -11,13 +11,14 @@ export interface Ffi {
   int32(address: number): number;
 }
 
-/** A library, and its name for the call that fills a buffer with `linux_dirent64` records. */
-export type Candidate = readonly [library: string, getdents: string];
-
-/** Where libc may be, and how this processor says "read a directory, and close on exec". */
+/** What differs between systems. */
 export interface System {
-  readonly candidates: readonly Candidate[];
+  readonly library: string;
+  /** "Read a directory, and close on exec". O_DIRECTORY fails on a FIFO, where an open would wait. */
   readonly openFlags: number;
+  /** The numbers of two system calls that an older libc has no function for. */
+  readonly getdents64: number;
+  readonly statx: number;
 }
 
 /** What {@linkcode Libc.fill} has met since the caller last set these. */
@@ -54,118 +55,118 @@ export interface Libc {
   read(fd: number, size?: number): string;
 }
 
-/** For Linux: glibc 2.30 or later, then musl. */
-export function linuxSystem(arm: boolean): System {
-  const musl = `/lib/ld-musl-${arm ? "aarch64" : "x86_64"}.so.1`;
-  return {
-    candidates: [["libc.so.6", "getdents64"], [musl, "getdents"]],
-    // O_DIRECTORY fails at once on a FIFO, where a plain open would wait for a writer.
-    openFlags: 0x80000 | (arm ? 0x4000 : 0x10000),
-  };
+/** Linux on the processor `arch`, as Bun or Deno names it. Any other has numbers of its own. */
+export function linuxSystem(arch: string): System | undefined {
+  // musl answers to glibc's name too.
+  const library = "libc.so.6";
+  return arch === "x64" || arch === "x86_64"
+    ? { library, openFlags: 0x90000, getdents64: 217, statx: 332 }
+    : arch === "arm64" || arch === "aarch64"
+    ? { library, openFlags: 0x84000, getdents64: 61, statx: 291 }
+    : undefined;
 }
 
-/** Gives `undefined` if no candidate loads. Stands alone. */
-export function loadLibc(ffi: Ffi, { candidates, openFlags }: System): Libc | undefined {
-  for (const [library, symbol] of candidates) {
-    let c: ReturnType<Ffi["open"]>;
-    const required = { [symbol]: "iipi", open: "ipi", close: "ii", __errno_location: "p" };
+/** Gives `undefined` if the library does not load. Stands alone. */
+export function loadLibc(ffi: Ffi, system: System): Libc | undefined {
+  const required = { syscall: "ilipiip", open: "ipi", close: "ii", __errno_location: "p" };
+  let c: ReturnType<Ffi["open"]> | undefined;
+  // glibc has a `statx` from 2.28, and musl from 1.2.5. It also works on a kernel that has none.
+  for (const signatures of [{ ...required, statx: "iipiip" }, required]) {
     try {
-      try {
-        c = ffi.open(library, { ...required, statx: "iipiip" });
-      } catch {
-        c = ffi.open(library, required); // musl before 1.2.5
-      }
+      c ??= ffi.open(system.library, signatures);
     } catch {
-      continue;
+      // A symbol is missing, or the library is.
     }
-    const { [symbol]: getdents, open, close, statx } = c;
-    const errno = c.__errno_location();
-    // One block holds a path, more listings than a run can make, a stat, and the records.
-    const LETTERS = 8192, NAMES = 1 << 17, STAT = 1 << 20, RECORDS = STAT + 256;
-    const bytes = new Uint8Array(new ArrayBuffer(RECORDS + 131_072));
-    const base = ffi.address(bytes);
-    const words = new Int32Array(bytes.buffer);
-    const stat = new Uint32Array(bytes.buffer, STAT, 64);
-    const path = bytes.subarray(0, 4608);
-    const subdirectories = new Int32Array(1 << 18);
-    const tally: Tally = { letters: LETTERS, names: NAMES, bits: 0, subdirectories, used: 0 };
-    const encoder = new TextEncoder();
-    const decoder = new TextDecoder();
-    return {
-      bytes,
-      LETTERS,
-      NAMES,
-      tally,
-      setPath(text) {
-        const { written } = encoder.encodeInto(text, path);
-        if (written >= 4096) return -1;
-        bytes[written] = 0;
-        return written;
-      },
-      open(length) {
-        if (length < 0) return -1;
-        bytes[length] = 0;
-        return open(base, openFlags);
-      },
-      close,
-      // A record is 16 bytes of ids, its length in 2, the type in 1, and the name up to a NUL.
-      fill(fd, size) {
-        const filled = getdents(fd, base + RECORDS, size);
-        if (filled <= 0) {
-          const code = filled === 0 ? 0 : ffi.int32(errno);
-          // EINTR: try again. ENOENT: it was deleted while open, which `readdir` calls the end.
-          return code === 4 ? 1 : code === 0 || code === 2 ? 0 : -code;
-        }
-        let { letters, names, bits, used } = tally;
-        let last = 0;
-        for (let at = RECORDS; at < RECORDS + filled; at += words[(at >> 2) + 4] & 0xffff) {
-          let from = (last = at) + 19;
-          const dots = bytes[from] !== 46 ? 0 : bytes[from + 1] !== 46 ? 1 : 2;
-          if (bytes[from + dots] === 0) continue;
-          subdirectories[used] = letters;
-          subdirectories[used + 1] = names;
-          for (let byte = 0; (byte = bytes[from++]) !== 0; bits |= byte) bytes[names++] = byte;
-          subdirectories[used + 2] = names;
-          bytes[names++] = 47;
-          bytes[letters++] = 65 + (bytes[at + 18] & 15);
-          if (bytes[at + 18] === 4) used += 3;
-        }
-        tally.letters = letters;
-        tally.names = names;
-        tally.bits = bits;
-        tally.used = used;
-        // ext4 and Btrfs give the last record the largest offset there is. Not asking again for
-        // the end saves an eighth of the time.
-        return (~words[(last >> 2) + 2] | (words[(last >> 2) + 3] ^ 0x7fffffff)) === 0 ? 0 : 1;
-      },
-      join() {
-        const start = NAMES - 1 - (tally.letters - LETTERS);
-        bytes.copyWithin(start, LETTERS, tally.letters);
-        bytes[NAMES - 1] = 0;
-        return bytes.subarray(start, tally.names);
-      },
-      stat(fd, at, follow) {
-        // AT_NO_AUTOMOUNT and AT_SYMLINK_NOFOLLOW, as `lstat` has; the mask adds the birth time.
-        const result = statx?.(fd, base + at, follow ? 0x800 : 0x900, 0xfff, base + STAT);
-        return result === 0 ? stat : undefined;
-      },
-      read(fd, size = 32_768) {
-        tally.letters = LETTERS;
-        tally.names = NAMES;
-        tally.bits = tally.used = 0;
-        const more = this.fill(fd, size);
-        if (more < 0) return `${more}`;
-        if (more === 0 && tally.letters === LETTERS) return ".";
-        bytes[tally.letters++] = 47;
-        const all = this.join();
-        if (tally.bits < 128) return decoder.decode(all);
-        let text = "";
-        for (let at = 0; at < all.length; at += 8192) {
-          text += String.fromCharCode.apply(null, all.subarray(at, at + 8192) as never);
-        }
-        return text;
-      },
-    };
   }
-  return undefined;
+  if (c === undefined) return undefined;
+  const { syscall, open, close } = c;
+  const statx = c.statx ?? syscall.bind(undefined, system.statx);
+  const { openFlags, getdents64 } = system;
+  const errno = c.__errno_location();
+  // One block holds a path, more listings than a run can make, a stat, and the records.
+  const LETTERS = 8192, NAMES = 1 << 17, STAT = 1 << 20, RECORDS = STAT + 256;
+  const bytes = new Uint8Array(new ArrayBuffer(RECORDS + 131_072));
+  const base = ffi.address(bytes);
+  const words = new Int32Array(bytes.buffer);
+  const stat = new Uint32Array(bytes.buffer, STAT, 64);
+  const path = bytes.subarray(0, 4608);
+  const subdirectories = new Int32Array(1 << 18);
+  const tally: Tally = { letters: LETTERS, names: NAMES, bits: 0, subdirectories, used: 0 };
+  const encoder = new TextEncoder();
+  const decoder = new TextDecoder();
+  return {
+    bytes,
+    LETTERS,
+    NAMES,
+    tally,
+    setPath(text) {
+      const { written } = encoder.encodeInto(text, path);
+      if (written >= 4096) return -1;
+      bytes[written] = 0;
+      return written;
+    },
+    open(length) {
+      if (length < 0) return -1;
+      bytes[length] = 0;
+      return open(base, openFlags);
+    },
+    close,
+    // A record is 16 bytes of ids, its length in 2, the type in 1, and the name up to a NUL.
+    fill(fd, size) {
+      const filled = syscall(getdents64, fd, base + RECORDS, size, 0, base);
+      if (filled <= 0) {
+        const code = filled === 0 ? 0 : ffi.int32(errno);
+        // EINTR: try again. ENOENT: it was deleted while open, which `readdir` calls the end.
+        return code === 4 ? 1 : code === 0 || code === 2 ? 0 : -code;
+      }
+      let { letters, names, bits, used } = tally;
+      let last = 0;
+      for (let at = RECORDS; at < RECORDS + filled; at += words[(at >> 2) + 4] & 0xffff) {
+        let from = (last = at) + 19;
+        const dots = bytes[from] !== 46 ? 0 : bytes[from + 1] !== 46 ? 1 : 2;
+        if (bytes[from + dots] === 0) continue;
+        subdirectories[used] = letters;
+        subdirectories[used + 1] = names;
+        for (let byte = 0; (byte = bytes[from++]) !== 0; bits |= byte) bytes[names++] = byte;
+        subdirectories[used + 2] = names;
+        bytes[names++] = 47;
+        bytes[letters++] = 65 + (bytes[at + 18] & 15);
+        if (bytes[at + 18] === 4) used += 3;
+      }
+      tally.letters = letters;
+      tally.names = names;
+      tally.bits = bits;
+      tally.used = used;
+      // ext4 and Btrfs give the last record the largest offset there is. Not asking again for
+      // the end saves an eighth of the time.
+      return (~words[(last >> 2) + 2] | (words[(last >> 2) + 3] ^ 0x7fffffff)) === 0 ? 0 : 1;
+    },
+    join() {
+      const start = NAMES - 1 - (tally.letters - LETTERS);
+      bytes.copyWithin(start, LETTERS, tally.letters);
+      bytes[NAMES - 1] = 0;
+      return bytes.subarray(start, tally.names);
+    },
+    stat(fd, at, follow) {
+      // AT_NO_AUTOMOUNT and AT_SYMLINK_NOFOLLOW, as `lstat` has; the mask adds the birth time.
+      const result = statx(fd, base + at, follow ? 0x800 : 0x900, 0xfff, base + STAT);
+      return result === 0 ? stat : undefined;
+    },
+    read(fd, size = 32_768) {
+      tally.letters = LETTERS;
+      tally.names = NAMES;
+      tally.bits = tally.used = 0;
+      const more = this.fill(fd, size);
+      if (more < 0) return `${more}`;
+      if (more === 0 && tally.letters === LETTERS) return ".";
+      bytes[tally.letters++] = 47;
+      const all = this.join();
+      if (tally.bits < 128) return decoder.decode(all);
+      let text = "";
+      for (let at = 0; at < all.length; at += 8192) {
+        text += String.fromCharCode.apply(null, all.subarray(at, at + 8192) as never);
+      }
+      return text;
+    },
+  };
 }
