@@ -4,12 +4,10 @@ import process from "node:process";
 import { walk, walkSync } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
-import { RUNTIME, test } from "../support/runtime.ts";
+import { test } from "../support/runtime.ts";
 import { FIFO, huge, link, many, nested, sh, withTree } from "../support/trees.ts";
 import { FRONT_ENDS } from "../support/walks.ts";
-import { scouted, threads } from "../support/workers.ts";
-
-const ACCESS = RUNTIME === "node" ? ["portable"] : ["portable", "libc"];
+import { ACCESSES, scouted, threads } from "../support/workers.ts";
 
 /** Each file has a size of its own, so that a stat which slips to a neighbour shows. */
 const sized = (count) =>
@@ -58,7 +56,7 @@ test("a huge working directory gives the sizes that find does", () =>
   }));
 
 test("workers stat a huge directory in a few trips, and a name that is gone is left out", async () => {
-  for (const access of ACCESS) {
+  for (const access of ACCESSES) {
     await withTree({ ...many(300, () => ({})), z: sized(5000) }, async (root) => {
       const options = { sort: true, readAhead: false };
       const all = await plainly(root, options);
@@ -82,7 +80,7 @@ test("a huge directory is whole where a worker refuses it, or cannot open it", (
   withTree({ ...many(300, () => ({})), z: sized(2500) }, async (root) => {
     const options = { sort: true, readAhead: false };
     const expected = await plainly(root, options);
-    for (const access of ACCESS) {
+    for (const access of ACCESSES) {
       for (const [from, to] of [[/\0\d+:\d+\0/, "\u00000:0\0"], ["/z/\0", "/none/\0"]]) {
         let spoiled = 0;
         const onRequest = (text) =>

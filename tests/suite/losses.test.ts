@@ -1,23 +1,12 @@
 // Ways in which a walk could come out short with no error.
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { readFileSync, renameSync, rmSync } from "node:fs";
 import { walk } from "../../mod.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { gitignore } from "../../src/filters/mod.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
-import {
-  command,
-  IS_ROOT,
-  lines,
-  ROOT,
-  run,
-  RUNTIME,
-  source,
-  start,
-  test,
-  until,
-} from "../support/runtime.ts";
+import { NO_FUSE, withFuse } from "../support/fuse.ts";
+import { command, lines, run, RUNTIME, source, start, test, until } from "../support/runtime.ts";
 import { link, sh, wide, withTree } from "../support/trees.ts";
 import { everyWay, fault, FRONT_ENDS, twins } from "../support/walks.ts";
 
@@ -96,54 +85,48 @@ test("a root that is moved, replaced or removed during the walk is an error", as
   }
 });
 
-const NO_FUSE = !(IS_ROOT && existsSync("/dev/fuse") &&
-  spawnSync("pkg-config", ["fuse3"]).status === 0) && "needs root, /dev/fuse and libfuse3-dev";
-
 test(
   "a listing that opens and then fails gives its entries and then one error",
   () =>
-    withTree({ tree: { ...wide(), z: {} } }, async (cwd) => {
-      sh(
-        `cc -o server "${ROOT}tests/fixtures/failing_fs.c" $(pkg-config --cflags --libs fuse3)`,
-        cwd,
-      );
-      const server = start(["./server", "-f", "-s", "tree/z"], { cwd });
-      try {
-        await until(() => existsSync(`${cwd}/tree/z/half`));
-        const body = async ({ FRONT_ENDS, defaultAdapter }) => {
-          const results = {};
-          for (const [name, frontEnd] of Object.entries(FRONT_ENDS)) {
-            for (const how of ["plain", "stats", "stream", "warm"]) {
-              const seen = results[`${name} ${how}`] = [];
-              // The large tree has workers running by the time that the walk gets there.
-              const root = how === "warm" ? "tree" : "tree/z";
-              const options = { sort: true, stats: how === "stats", stream: how === "stream" };
-              await frontEnd(root, { ...options, fs: defaultAdapter() }, ({ path, code, type }) => {
-                if (path.startsWith("tree/z/")) seen.push(`${code ?? type} ${path.slice(7)}`);
-              });
+    withTree(
+      { tree: { ...wide(), z: {} } },
+      (cwd) =>
+        withFuse("failing_fs", { cwd, at: "tree/z", flags: ["-s"] }, async () => {
+          const body = async ({ FRONT_ENDS, defaultAdapter }) => {
+            const results = {};
+            for (const [name, frontEnd] of Object.entries(FRONT_ENDS)) {
+              for (const how of ["plain", "stats", "stream", "warm"]) {
+                const seen = results[`${name} ${how}`] = [];
+                // The large tree has workers running by the time that the walk gets there.
+                const root = how === "warm" ? "tree" : "tree/z";
+                const options = { sort: true, stats: how === "stats", stream: how === "stream" };
+                await frontEnd(
+                  root,
+                  { ...options, fs: defaultAdapter() },
+                  ({ path, code, type }) => {
+                    if (path.startsWith("tree/z/")) seen.push(`${code ?? type} ${path.slice(7)}`);
+                  },
+                );
+              }
+            }
+            return results;
+          };
+          const exact = "dir broken,EIO broken,dir half,file half/x,file half/y,EIO half";
+          for (const deno of RIGHTS) {
+            for (const [how, seen] of Object.entries(await inChild(body, [], { cwd, deno }))) {
+              // These are the README's limits: Deno's blocking call takes a failure for the end.
+              const blind = deno[0] === "--allow-read";
+              if (blind && how.startsWith("walkSync")) continue;
+              const short = blind && how.endsWith("warm") && seen.length === 5;
+              assert.equal(String(short ? [...seen, "EIO half"] : seen), exact, `${how} ${deno}`);
             }
           }
-          return results;
-        };
-        const exact = "dir broken,EIO broken,dir half,file half/x,file half/y,EIO half";
-        for (const deno of RIGHTS) {
-          for (const [how, seen] of Object.entries(await inChild(body, [], { cwd, deno }))) {
-            // These are the README's limits: Deno's blocking call takes a failure for the end.
-            const blind = deno[0] === "--allow-read";
-            if (blind && how.startsWith("walkSync")) continue;
-            const short = blind && how.endsWith("warm") && seen.length === 5;
-            assert.equal(String(short ? [...seen, "EIO half"] : seen), exact, `${how} ${deno}`);
-          }
-        }
-        const cli = [...command(["--allow-read"]), source("src/cli/main.ts")];
-        const { status, stderr } = await run([...cli, "tree"], { cwd });
-        assert.equal(status, 1);
-        assert.match(stderr, /"tree\/z\/broken".*EIO/);
-      } finally {
-        sh("umount -l tree/z", cwd);
-        await server.done;
-      }
-    }),
+          const cli = [...command(["--allow-read"]), source("src/cli/main.ts")];
+          const { status, stderr } = await run([...cli, "tree"], { cwd });
+          assert.equal(status, 1);
+          assert.match(stderr, /"tree\/z\/broken".*EIO/);
+        }),
+    ),
   NO_FUSE,
 );
 

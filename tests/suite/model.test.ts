@@ -4,10 +4,10 @@ import { rmSync } from "node:fs";
 import fc from "fast-check";
 import { DirWalker, walk, walkSync } from "../../mod.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
-import { RUNTIME, sleep, test, until } from "../support/runtime.ts";
+import { sleep, test, until } from "../support/runtime.ts";
 import { trees, withTree, write } from "../support/trees.ts";
 import { describe, eventsOf, fault, twins, TYPES } from "../support/walks.ts";
-import { scouted, threads } from "../support/workers.ts";
+import { ACCESSES, scouted, threads } from "../support/workers.ts";
 
 // What an entry does follows from its name.
 const NAMES = ["a", "b", "c", "d", "hidden", "excluded", "locked", "halfway", "gone", "unknown"];
@@ -310,7 +310,7 @@ test("with concurrency, listeners that finish late, out of order or fail lose no
 test("runs that real workers read match the model, wherever they stop", async () => {
   const names = ["a", "b", "c", "d", "e", "hidden", "excluded"];
   const quotas = fc.array(fc.constantFrom(1, 6, 12, 2048), { minLength: 1, maxLength: 4 });
-  for (const access of RUNTIME === "node" ? ["portable"] : ["portable", "libc"]) {
+  for (const access of ACCESSES) {
     let left = [];
     // A small quota makes a worker hand back part of its run.
     const onRequest = (request) => {

@@ -6,15 +6,16 @@ import { walk, walkSync } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { listDown } from "../../src/adapters/readers/lister.ts";
 import { unpackRun } from "../../src/adapters/workers/packed.ts";
+import { makePace, RUN_MS } from "../../src/adapters/workers/pace.ts";
 import { portableScout } from "../../src/adapters/workers/portable_scout.ts";
-import { makeRows, ROW, RUN_MS } from "../../src/adapters/workers/protocol.ts";
+import { makeRows, ROW } from "../../src/adapters/workers/protocol.ts";
 import { batchOf, itemOf, UNLISTED } from "../../src/core/batch.ts";
 import { glob } from "../../src/filters/mod.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
 import { CANNOT_DROP, lines, RUNTIME, test, unprivileged, until } from "../support/runtime.ts";
 import { FIFO, link, many, sh, trees, wide, withTree, write } from "../support/trees.ts";
 import { pathsOf } from "../support/walks.ts";
-import { scouted, threads } from "../support/workers.ts";
+import { ACCESSES, BLOCKING, scouted, slowClock, threads } from "../support/workers.ts";
 
 /** Takes up the looks that a walk's first listings get, after which it reads in runs. */
 const FIRST = many(70, () => ({}), "0");
@@ -67,13 +68,14 @@ test("a synchronous toArray() gives what one readDir after another does, from an
     assert.deepEqual(outcome(undefined, (entries) => entries.toArray()), expected);
   }));
 
-test("ignore() and skip() hold inside a subtree that a worker listed whole", async () => {
-  for (const access of RUNTIME === "node" ? ["portable"] : ["portable", "libc"]) {
-    const { fs, pool, state } = scouted(threads(), { first: 0, access });
+/** Holds walks by workers that start with `prelude` against plain ones, with random pruning. */
+async function pruning(seed, numRuns, prelude, narrow) {
+  for (const access of ACCESSES) {
+    const { fs, pool, state } = scouted(threads(BLOCKING, prelude), { first: 0, access, narrow });
     const release = pool.retain();
     const picks = fc.array(fc.constantFrom("", "", "", "", "ignore", "skip"), { minLength: 7 });
     try {
-      await onTrees(22, 60, picks, async (root, given, picks) => {
+      await onTrees(seed, numRuns, picks, async (root, given, picks) => {
         pool.demand(1, true);
         await until(() => pool.ready > 0);
         // On Node and Bun a portable scout lists only with stats.
@@ -96,8 +98,14 @@ test("ignore() and skip() hold inside a subtree that a worker listed whole", asy
     } finally {
       await release();
     }
-    assert.ok(state.requests > 50, `${state.requests} requests`);
+    assert.ok(state.requests > numRuns - 10, `${state.requests} requests`);
   }
+}
+
+test("ignore() and skip() hold inside a subtree that a worker listed whole", () => pruning(22, 60));
+
+test("a walk is the same where slow calls go to the runtime, or stay with the workers", async () => {
+  for (const narrow of [false, true]) await pruning(23, 25, slowClock(), narrow);
 });
 
 test("walkSync opens no directory early where code of the user's could tell", () =>
@@ -169,7 +177,14 @@ test("a run ends at its quota, and sooner on a slow disk", () => {
 
       calls = 0;
       const blocking = { list: slowly((_, names, types) => (names.push("a"), types.push(4))) };
-      const scout = portableScout(blocking, makeRows(ROW), false, Infinity, RUN_MS);
+      const scout = portableScout(
+        blocking,
+        makeRows(ROW),
+        makePace(RUN_MS, RUN_MS),
+        false,
+        Infinity,
+      );
+      scout.pace.begin();
       const answers = unpackRun(scout.list(["root", "next"], [1000, 1000], 100, false));
       assert.deepEqual([answers.map(({ holds }) => holds), calls], [[UNLISTED], expected]);
     }

@@ -17,17 +17,24 @@ import { recording } from "./walks.ts";
 
 export const BLOCKING = callText(RUNTIME === "deno" ? denoBlockingCalls : nodeBlockingCalls);
 
-/** Starts this runtime's real workers. `calls` is the text of their blocking calls. */
-export function threads(calls = BLOCKING) {
+/** The ways in which a scout can read on this runtime. */
+export const ACCESSES = RUNTIME === "node" ? ["portable"] : ["portable", "libc"];
+
+/** A prelude by whose clock each of a worker's first `calls` takes 3 ms, and any other none. */
+export const slowClock = (calls = Infinity) =>
+  `{ let read = 0; Date.now = () => Math.min(++read, ${calls}) * 3; }`;
+
+/** Starts this runtime's real workers. They run `prelude` first, and `calls` are their blocking calls. */
+export function threads(calls = BLOCKING, prelude = "") {
   const portable = portableText(calls, false);
-  if (RUNTIME === "node") return nodeThreads(() => programText(NODE_PORT, portable));
+  if (RUNTIME === "node") return nodeThreads(() => prelude + programText(NODE_PORT, portable));
   const ffi = RUNTIME === "deno" ? denoFfi : bunFfi;
   const libc = new Binding(
     ffi,
     linuxSystem(process.arch),
     RUNTIME === "deno" ? "deno" : "exact",
   );
-  return webThreads(() => programText("self", portable, libc.scoutText));
+  return webThreads(() => prelude + programText("self", portable, libc.scoutText));
 }
 
 /**
@@ -36,7 +43,7 @@ export function threads(calls = BLOCKING) {
  */
 export function scouted(
   spawn,
-  { first = 16, access = "portable", onRequest = (text) => text } = {},
+  { first = 16, access = "portable", onRequest = (text) => text, narrow, waiting } = {},
 ) {
   const state = { started: 0, live: 0, ready: 0, requests: 0, posted: 0 };
   const pool = new Pool((onMessage) => {
@@ -47,12 +54,12 @@ export function scouted(
       post: (request) => (state.posted++, thread.post(request)),
       stop: () => (state.live--, thread.stop()),
     };
-  }, { first, further: first });
+  }, { first, further: first, waiting });
   pool.submit = (request, ...rest) => {
     state.requests++;
     Pool.prototype.submit.call(pool, onRequest(request), ...rest);
   };
-  const runtime = { pool, pin: () => (path) => path, rights: () => () => access };
+  const runtime = { pool, narrow, rights: () => () => access };
   const plain = recording({ ...defaultAdapter(), retain: () => pool.retain() });
   const fs = withReader({ ...plain }, (settings) => new RunReader(settings, runtime));
   return { fs, plain, pool, state };

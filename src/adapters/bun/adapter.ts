@@ -34,6 +34,7 @@ export function makeBunAdapter(system: System | undefined): FsAdapter {
     scout: () => libc!.scout,
     list: nodeLister(bunFs),
     listerSync: () => nodeListerSync(bunFs),
+    narrow: true,
   };
   const portable = portableCalls();
   return withReader({

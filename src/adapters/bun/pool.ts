@@ -28,7 +28,7 @@ export function bunPool(libc: Binding | undefined): Pool {
   const threads = webThreads(() =>
     programText("self", portableText(callText(nodeBlockingCalls), WINDOWS), libc?.scoutText)
   );
-  if (!before("1.4.0")) return new Pool(guarded(threads), USUAL);
+  if (!before("1.4.0")) return new Pool(guarded(threads), { ...USUAL, waiting: 8 });
 
   const spawn: Spawn = (onMessage) => {
     // Two threads that make a process's first `dlopen` together can crash it, so this one goes first.

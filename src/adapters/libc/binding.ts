@@ -2,9 +2,10 @@ import { PosixError } from "../../core/errors.ts";
 import { briefly } from "../../drivers/event_loop.ts";
 import type { DirEntry, ListingSync } from "../../fs_adapter.ts";
 import { BATCH, sampleSync, streamOf, streamOfSync } from "../streams.ts";
+import { makePace, RUN_MS } from "../workers/pace.ts";
 import type { Pool } from "../workers/pool.ts";
-import { callText, rowsText } from "../workers/program.ts";
-import { crossing, makeRows, ROW, RUN_MS, type Scout } from "../workers/protocol.ts";
+import { callText, paceText, rowsText } from "../workers/program.ts";
+import { crossing, makeRows, ROW, type Scout } from "../workers/protocol.ts";
 import { type Ffi, type Libc, loadLibc, type System } from "./libc.ts";
 import { Names } from "./names.ts";
 import { HUGE_LISTING_BYTES, libcScout, type Times } from "./scout.ts";
@@ -37,7 +38,14 @@ export class Binding {
 
   get scoutText(): string {
     const libc = callText(loadLibc, callText(this.#makeFfi), JSON.stringify(this.#system));
-    return callText(libcScout, libc, rowsText(), HUGE_LISTING_BYTES, RUN_MS, `"${this.#times}"`);
+    return callText(
+      libcScout,
+      libc,
+      rowsText(),
+      paceText(),
+      HUGE_LISTING_BYTES,
+      `"${this.#times}"`,
+    );
   }
 
   /**
@@ -80,7 +88,9 @@ export class Binding {
   load(): { libc: Libc | undefined; scout: Scout | undefined } {
     if (this.#loaded !== undefined) return this.#loaded;
     const libc = loadLibc(this.#makeFfi(), this.#system);
-    const scout = libcScout(libc, makeRows(ROW), HUGE_LISTING_BYTES, RUN_MS, this.#times);
+    // A synchronous walk has no faster way to wait.
+    const pace = makePace(RUN_MS, Infinity);
+    const scout = libcScout(libc, makeRows(ROW), pace, HUGE_LISTING_BYTES, this.#times);
     return this.#loaded = { libc, scout };
   }
 }

@@ -1,3 +1,4 @@
+import type { Pace } from "../workers/pace.ts";
 import type { Rows, Scout } from "../workers/protocol.ts";
 import type { Libc } from "./libc.ts";
 
@@ -17,8 +18,8 @@ export type Times = "exact" | "whole" | "unborn" | "deno";
 export function libcScout(
   libc: Libc | undefined,
   rows: Rows,
+  pace: Pace,
   hugeBytes: number,
-  runMs: number,
   times: Times,
 ): Scout | undefined {
   if (libc === undefined) return undefined;
@@ -37,6 +38,7 @@ export function libcScout(
   const pending = new Int32Array(subdirectories.length * 2);
   const scout = {
     rows,
+    pace,
     libc,
     identify(text: string): string {
       this.stat(text, true);
@@ -44,7 +46,7 @@ export function libcScout(
       return row[0] === 4 ? `${row[10]}:${row[11]}` : "";
     },
     stat(text: string, follow: boolean): void {
-      this.addRow(libc.setPath(text) < 0 ? undefined : libc.stat(WORKING_DIRECTORY, 0, follow));
+      this.addRow(libc.setPath(text) >= 0, WORKING_DIRECTORY, 0, follow);
     },
     statIn(prefix: string, names: string): void {
       const { read, written } = encoder.encodeInto(
@@ -60,7 +62,6 @@ export function libcScout(
     },
     // One loop, since every new worker compiles each function that it calls for a directory.
     list(paths: readonly string[], depths: readonly number[], quota: number, stats: boolean) {
-      const deadline = Date.now() + runMs;
       tally.letters = LETTERS;
       tally.names = NAMES;
       for (let i = 0, top = 0; i === 0 || (quota > 0 && (top > 0 || i < paths.length));) {
@@ -86,10 +87,12 @@ export function libcScout(
           more = libc.fill(fd, 32_768);
           huge = tally.letters - letters + tally.names - names > hugeBytes;
         }
+        pace.listed(tally.letters - letters);
         const whole = !huge && more === 0 &&
           (tally.bits < 128 || this.isText(names, tally.names)) &&
           (!stats || this.statAll(fd, length + 1, letters, names, tally.names));
         if (fd >= 0) libc.close(fd);
+        if (pace.over) quota = 0;
         if (!whole) {
           rows.length = firstRow;
           tally.letters = letters;
@@ -100,8 +103,7 @@ export function libcScout(
         }
 
         if (letter !== 0) bytes[letter] = 90;
-        const full = Date.now() > deadline || tally.names > NAMES + ROOM;
-        quota = full ? 0 : quota - (tally.letters - letters) - 4;
+        quota = tally.names > NAMES + ROOM ? 0 : quota - (tally.letters - letters) - 4;
         bytes[tally.letters++] = 47;
         for (let at = tally.used - 3; levels > 0 && at >= 0; at -= 3) {
           // Its stat may say that it is no directory.
@@ -127,8 +129,7 @@ export function libcScout(
       for (let at = start, to; at < end; at = to + 1) {
         bytes[to = bytes.indexOf(47, at)] = 0;
         // By its descriptor a name can be reached that is too long for a path, and so for the user.
-        const reachable = prefixLength + to - at < 4096;
-        const type = this.addRow(reachable ? libc.stat(fd, at, false) : undefined);
+        const type = this.addRow(prefixLength + to - at < 4096, fd, at, false);
         bytes[to] = 47;
         bytes[letter++] = 65 + type;
         whole &&= type !== 0;
@@ -136,9 +137,12 @@ export function libcScout(
       return whole;
     },
 
-    /** Adds the row for a `struct statx`, and gives its `d_type`. */
-    addRow(stat: Uint32Array | undefined): number {
+    /** Adds the row for the name at `name` in the directory `fd`, and gives its `d_type`. */
+    addRow(reachable: boolean, fd: number, name: number, follow: boolean): number {
       const at = rows.add();
+      if (!reachable || pace.stalled) return 0;
+      const stat = libc.stat(fd, name, follow);
+      pace.statted();
       if (stat === undefined) return 0;
       const { values } = rows;
       values[at + 1] = stat[10] + stat[11] * 2 ** 32;

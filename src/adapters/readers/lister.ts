@@ -2,7 +2,7 @@
 
 import { Batch, batchOf, OVERHEAD, UNLISTED } from "../../core/batch.ts";
 import type { Answer } from "../../core/reader.ts";
-import { RUN_MS } from "../workers/protocol.ts";
+import { RUN_MS } from "../workers/pace.ts";
 
 /**
  * A look before a listing: at its size, or also at whether a small size can be believed. `"tiny"`

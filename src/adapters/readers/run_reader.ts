@@ -6,7 +6,8 @@ import { nextTurn } from "../../drivers/event_loop.ts";
 import type { Stat } from "../../fs_adapter.ts";
 import { packNames, unpackRun, unpackStat, withRows } from "../workers/packed.ts";
 import type { Pool } from "../workers/pool.ts";
-import { crossing, type Reply, ROW, type Scout } from "../workers/protocol.ts";
+import { crossing, type Scout } from "../workers/protocol.ts";
+import { Errands } from "./errands.ts";
 import { listDown, type Lister, type ListerSync } from "./lister.ts";
 import { Pin } from "./pin.ts";
 import { PlainReader, seemsSmall } from "./plain_reader.ts";
@@ -39,6 +40,8 @@ export interface Runtime {
   listerSync?(root: string): ListerSync | undefined;
   /** Whether the listers may be able to prove a directory tiny on the device `dev`. */
   sifts?(dev: number): boolean;
+  /** Its async calls have just a thread for each core, so slow calls stay with the workers. */
+  readonly narrow?: boolean;
 }
 
 /**
@@ -48,12 +51,9 @@ export interface Runtime {
  */
 export class RunReader extends PlainReader {
   readonly #runtime: Runtime;
+  readonly #errands: Errands;
   #listSync: ListerSync | undefined = undefined;
   #begun = false;
-  /** The root, as a scout is given it. */
-  #root = "";
-  /** The root's `dev:ino`. A scout that finds another sees another file system, and is not used. */
-  #identity: string | undefined = undefined;
   #dev = 0;
   #rights: (() => Access) | undefined = undefined;
   #access: Access = undefined;
@@ -61,16 +61,21 @@ export class RunReader extends PlainReader {
   /** Whether workers are to list for this walk. */
   #remote = false;
   #probes = PROBES;
-  #out = 0;
 
   constructor(settings: Settings, runtime: Runtime) {
     super(settings, true);
     this.#runtime = runtime;
+    this.#errands = new Errands(runtime.pool, settings, () => this.#giveUpScouts());
   }
 
   override get room(): number {
-    const workers = this.#remote ? this.#runtime.pool.ready : 0;
-    return workers === 0 ? Infinity : Math.max(0, workers * RUNS_PER_WORKER - this.#out);
+    const workers = this.#remote && !this.#overlaps ? this.#runtime.pool.ready : 0;
+    return workers === 0 ? Infinity : Math.max(0, workers * RUNS_PER_WORKER - this.#errands.runs);
+  }
+
+  /** Whether the runtime's async calls are for now the faster, since many can wait at once. */
+  get #overlaps(): boolean {
+    return this.#errands.slow && !this.#runtime.narrow;
   }
 
   override get streams(): boolean {
@@ -89,7 +94,7 @@ export class RunReader extends PlainReader {
 
   override get packs(): boolean {
     const scouts = this.settings.sync ? this.#scout !== undefined : this.#runtime.pool.ready > 0;
-    return scouts && this.#access !== undefined;
+    return scouts && this.#access !== undefined && !this.#errands.slow;
   }
 
   override list(
@@ -103,10 +108,12 @@ export class RunReader extends PlainReader {
     if (way !== "run") return super.list(run, quota, done);
     if (this.#scout !== undefined && this.#mayScout()) {
       const path = crossing(this.locate(dir.path));
+      this.#scout.pace.begin();
       const text = this.#scout.list([path], [levels], quota, settings.stats);
       return done(unpackRun(text, settings.stats ? this.#scout.rows.take() : undefined));
     }
-    if (this.#remote) {
+    this.#errands.note(1);
+    if (this.#remote && !this.#overlaps) {
       const scouted = (libc || dir.depth > 0) && this.room !== Infinity && this.#mayScout();
       if (scouted) return this.#send(run, quota, done);
       const answer = done;
@@ -138,13 +145,15 @@ export class RunReader extends PlainReader {
   ): void {
     if (!this.#begun) return this.#findRoot(paths[0], done);
     const { pool } = this.#runtime;
-    const remote = !this.settings.sync && this.#access !== undefined && paths.length >= FEW_STATS;
+    const remote = !this.settings.sync && this.#access !== undefined &&
+      paths.length >= FEW_STATS && !this.#overlaps;
+    this.#errands.note(paths.length);
     if (remote && this.settings.stats) pool.demand(paths.length, this.settings.readAhead);
     if (!remote || pool.ready === 0 || !this.#mayScout()) return super.stats(paths, follow, done);
 
     const targets = (part: string[]): string =>
       part.map((path) => crossing(this.locate(path))).join("\0");
-    this.#divide("stat", follow, paths, targets, (rows) => {
+    this.#errands.stat("stat", follow, paths, targets, (rows) => {
       const stats = paths.map((_, at) => unpackStat(rows, at));
       const missing = paths.filter((_, at) => stats[at] === undefined);
       if (missing.length === 0) return done(stats as Stat[]);
@@ -164,27 +173,7 @@ export class RunReader extends PlainReader {
       return finish(this.#scout!.rows.take());
     }
     this.#runtime.pool.demand(names.length, readAhead);
-    this.#divide("pack", false, names, (part) => `${prefix}\0${packNames(part)}`, finish);
-  }
-
-  /** Gets a row for each of `items`. The consumer is likely to be waiting, so every worker helps. */
-  #divide(
-    op: "stat" | "pack",
-    follow: boolean,
-    items: readonly string[],
-    targets: (part: string[]) => string,
-    done: (rows: Float64Array) => void,
-  ): void {
-    const rows = new Float64Array(items.length * ROW);
-    const size = Math.max(FEW_STATS * 8, Math.ceil(items.length / (this.#runtime.pool.ready || 1)));
-    let out = Math.ceil(items.length / size);
-    for (let first = 0; first < items.length; first += size) {
-      this.#request(op, follow, 0, `\0${targets(items.slice(first, first + size))}`, (reply) => {
-        if (reply) rows.set(reply[1]!, first * ROW);
-        else rows.fill(NaN, first * ROW, (first + size) * ROW);
-        if (--out === 0) done(rows);
-      });
-    }
+    this.#errands.stat("pack", false, names, (part) => `${prefix}\0${packNames(part)}`, finish);
   }
 
   /** Tells the pool of the work that `outcome` brings, if that is names. */
@@ -230,11 +219,13 @@ export class RunReader extends PlainReader {
 
   #trust(root: string, { type, dev, ino, nlink = 0 }: Stat): void {
     if (type !== "dir") return;
-    this.#root = crossing(this.locate(root));
+    const path = crossing(this.locate(root));
     this.#dev = Number(dev);
-    this.#identity = `${this.#dev}:${Number(ino)}`;
+    // A scout that finds another directory there sees another file system, and is not used.
+    const identity = `${this.#dev}:${Number(ino)}`;
     this.#rights = this.#runtime.rights(this.settings, this.locate(root));
     this.#access = this.#rights();
+    if (this.#access !== undefined) this.#errands.claim(this.#access, path, identity);
     const { sync, stats, stream, maxDepth, readAhead } = this.settings;
     const portable = this.#access === "portable" && !stream && (stats || !this.#runtime.list);
     this.#remote = !sync && (portable || this.#access === "libc");
@@ -245,7 +236,7 @@ export class RunReader extends PlainReader {
     if (!sync) return;
     this.#listSync = this.#runtime.listerSync?.(this.locate(root));
     this.#scout = this.#access === "libc" ? this.#runtime.scout!() : undefined;
-    if (this.#scout?.identify(this.#root) !== this.#identity) this.#giveUpScouts();
+    if (this.#scout?.identify(path) !== identity) this.#giveUpScouts();
   }
 
   #send(run: readonly Target[], quota: number, done: (answers: readonly Answer[]) => void): void {
@@ -254,29 +245,6 @@ export class RunReader extends PlainReader {
       const probe = this.#access === "portable" && !seemsSmall(dir) && this.#probes-- > 0;
       targets += `\0${probe ? -1 : levels}\0${crossing(this.locate(dir.path))}`;
     }
-    this.#out++;
-    this.#request("list", this.settings.stats, quota, targets, (reply) => {
-      this.#out--;
-      done(reply === undefined ? ["careful"] : unpackRun(reply[0], reply[1]));
-      const cost = (reply?.[0].length ?? 0) / (this.settings.stats ? 4 : 16);
-      this.#runtime.pool.demand(cost, this.settings.readAhead);
-    });
-  }
-
-  /** `targets` has a NUL before each field. */
-  #request(
-    op: "list" | "stat" | "pack",
-    flag: boolean,
-    quota: number,
-    targets: string,
-    done: (reply: Reply | undefined) => void,
-  ): void {
-    const head = `${op}\0${this.#access}\0${this.#root}\0${this.#identity}\0${+flag}\0${quota}`;
-    // Stats come a chunk at a time, and a message carries that many paths faster than a hatch does.
-    const awaited = op === "list" && !this.settings.readAhead;
-    this.#runtime.pool.submit(head + targets, (reply) => {
-      if (reply === undefined) this.#giveUpScouts();
-      done(reply);
-    }, awaited);
+    this.#errands.list(targets, quota, done);
   }
 }

@@ -29,6 +29,8 @@ export interface Policy {
   readonly quick?: boolean;
   /** How many times over likely work counts, where a worker that was not needed costs little. */
   readonly boldness?: number;
+  /** How many to run where they mostly wait, if that is more than one for each core. */
+  readonly waiting?: number;
   /** It is not safe to stop them, so idle ones stay, unless descriptors run out. */
   readonly lasting?: boolean;
 }
@@ -95,6 +97,12 @@ export class Pool {
   expect(cost: number, parallel: boolean): void {
     const { first, boldness = 1 } = this.#policy;
     if (cost * boldness >= first) this.demand(cost * boldness, parallel);
+  }
+
+  /** The workers mostly wait for the file system, so more can run than there are cores. */
+  widen(): void {
+    const wanted = this.#demand < 0 ? 0 : this.#policy.waiting ?? 0;
+    for (let count = this.#members.length; count < wanted; count++) this.#start();
   }
 
   /**

@@ -1,3 +1,4 @@
+import type { Pace } from "./pace.ts";
 import type { Rows, Scout } from "./protocol.ts";
 
 /** A runtime's own blocking calls. They may throw. */
@@ -12,9 +13,9 @@ export interface BlockingCalls {
 export function portableScout(
   calls: BlockingCalls,
   rows: Rows,
+  pace: Pace,
   windows: boolean,
   hugeBytes: number,
-  runMs: number,
 ): Scout {
   const names: string[] = [];
   /** The letters of a reply, counted from `A`. */
@@ -22,9 +23,9 @@ export function portableScout(
   const END = 47 - 65, FAILED = 33 - 65, HUGE = 43 - 65, FOLLOWS = 25;
   const decoder = new TextDecoder();
   let left = 0;
-  let deadline = 0;
   const scout = {
     rows,
+    pace,
     identify(path: string): string {
       this.stat(path, true);
       const row = rows.take();
@@ -32,19 +33,20 @@ export function portableScout(
     },
     stat(path: string, follow: boolean): void {
       const at = rows.add();
+      if (pace.stalled) return;
       try {
         calls.stat(path, follow, rows.values, at);
       } catch {
         // The row says that it failed.
       }
+      pace.statted();
     },
     statIn(prefix: string, text: string): void {
       for (const name of text.split("/")) this.stat(name && prefix + name, false);
     },
     list(paths: readonly string[], levels: readonly number[], quota: number, stats: boolean) {
       left = quota;
-      deadline = Date.now() + runMs;
-      for (let i = 0; i < paths.length && (i === 0 || left > 0); i++) {
+      for (let i = 0; i < paths.length && (i === 0 || (left > 0 && !pace.over)); i++) {
         if (levels[i] < 0) this.stat(paths[i], true);
         if (levels[i] < 0 && rows.values[(rows.length -= rows.width) + 1] >= hugeBytes) {
           types.push(HUGE);
@@ -62,10 +64,11 @@ export function portableScout(
       const prefix = !windows ? path + "/" : /[\\/:]$/.test(path) ? path : path + "\\";
       try {
         calls.list(path, names, types);
+        pace.listed(names.length - first);
         for (let i = 0; stats && first + i < names.length; i++) {
-          const at = rows.add();
-          calls.stat(prefix + names[first + i], false, rows.values, at);
-          if ((types[firstType + i] = rows.values[at] | 0) === 0) throw new Error("No type");
+          this.stat(prefix + names[first + i], false);
+          const type = types[firstType + i] = rows.values[rows.length - rows.width] | 0;
+          if (type === 0) throw new Error("No stat");
         }
       } catch {
         names.length = first;
@@ -75,8 +78,8 @@ export function portableScout(
       }
       const count = names.length - first;
       types.push(END);
-      left = Date.now() > deadline ? 0 : left - count - 4;
-      for (let i = 0; levels > 0 && i < count && left > 0; i++) {
+      left -= count + 4;
+      for (let i = 0; levels > 0 && i < count && left > 0 && !pace.over; i++) {
         if (types[firstType + i] !== 4 || names[first + i].charCodeAt(0) === 46) continue;
         if (stats && rows.values[firstRow + i * rows.width + 1] >= hugeBytes) continue;
         if (this.visit(prefix + names[first + i], levels - 1, stats)) {

@@ -2,9 +2,10 @@
 
 import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
 import { type Back, openHatch } from "./hatch.ts";
+import { makePace, RUN_MS } from "./pace.ts";
 import { portableScout } from "./portable_scout.ts";
 import { BROKEN, IDLE, makeRows, type Message, READY, REFUSED } from "./protocol.ts";
-import { type Post, type Request, ROW, RUN_MS, type Scout } from "./protocol.ts";
+import { type Post, type Request, ROW, type Scout, SLOW } from "./protocol.ts";
 
 /** A worker that has had no work for one whole such period says so, once. */
 export const IDLE_MS = 240;
@@ -23,6 +24,7 @@ function serve(
   open: typeof openHatch,
   [ready, idle, refused]: Message[],
   idleMs: number,
+  slow: string,
 ): void {
   const scouts: Record<string, Scout | undefined> = {};
   let verified = "";
@@ -48,16 +50,21 @@ function serve(
         if (op === "open") return `${scout.libc!.open(scout.libc!.setPath(root))}`;
         if (op === "read") return scout.libc!.read(+root, +identity);
         const claim = access + identity + root;
-        if (claim !== verified && scout.identify(root) !== identity) return refused;
+        if (claim !== verified) {
+          scout.pace.begin();
+          if (scout.identify(root) !== identity) return refused;
+        }
         verified = claim;
+        scout.pace.begin(op === "stat" && quota === "1");
         if (op === "stat") { for (const path of targets) scout.stat(path, flag === "1"); }
         if (op === "pack") scout.statIn(targets[0], targets[1]);
-        if (op !== "list") return ["", scout.rows.take()];
+        if (op !== "list") return [scout.pace.slow ? slow : "", scout.rows.take()];
         const paths: string[] = [], levels: number[] = [];
         for (let i = 0; i < targets.length; i += 2) {
           levels.push(+targets[i]), paths.push(targets[i + 1]);
         }
-        const text = scout.list(paths, levels, +quota, flag === "1");
+        let text = scout.list(paths, levels, +quota, flag === "1");
+        if (scout.pace.slow) text = slow + text;
         return flag === "1" ? [text, scout.rows.take()] : text;
       } catch {
         scouts[access] = undefined;
@@ -90,9 +97,14 @@ export function rowsText(): string {
   return callText(makeRows, ROW);
 }
 
+/** The text that makes a scout's pace. */
+export function paceText(): string {
+  return callText(makePace, RUN_MS, RUN_MS);
+}
+
 /** The text of a scout over `calls`, which is the text of a runtime's blocking calls. */
 export function portableText(calls: string, windows: boolean): string {
-  return callText(portableScout, calls, rowsText(), windows, HUGE_DIRECTORY_BYTES, RUN_MS);
+  return callText(portableScout, calls, rowsText(), paceText(), windows, HUGE_DIRECTORY_BYTES);
 }
 
 /**
@@ -101,6 +113,7 @@ export function portableText(calls: string, windows: boolean): string {
  */
 export function programText(port: string, portable: string, libc = "undefined"): string {
   const makers = `{portable:()=>${portable},libc:()=>${libc}}`;
-  const start = callText(serve, port, makers, openHatch, `[${[READY, IDLE, REFUSED]}]`, IDLE_MS);
+  const messages = `[${[READY, IDLE, REFUSED]}]`;
+  const start = callText(serve, port, makers, openHatch, messages, IDLE_MS, `"${SLOW}"`);
   return `try{${start}}catch{${port}.postMessage(${BROKEN})}`;
 }

@@ -6,12 +6,14 @@
  * as arguments, and declare inner functions only as methods, which no bundler wraps in a helper.
  */
 
+import type { Pace } from "./pace.ts";
+
 /**
  * Fields joined by NUL, since one string crosses between threads far faster than an array does:
  *
  * - `list`, access, root, identity, stats, quota, then levels and a path for each directory. With
  *   -1 levels, a portable scout first looks at the directory's size.
- * - `stat`, access, root, identity, follow, 0, then the paths
+ * - `stat`, access, root, identity, follow, 1 to take them all however slow, then the paths
  * - `pack`, access, root, identity, 0, 0, a directory's path up to a child's name, then names joined by `/`
  * - `open`, access, a path
  * - `read`, access, a descriptor, how many bytes of records
@@ -29,6 +31,9 @@ export type Post = Request | SharedArrayBuffer;
  */
 export type Reply = [text: string, rows: Float64Array | undefined];
 
+/** Comes before the text of a reply to `list`, `stat` or `pack` if the scout's calls were slow. */
+export const SLOW = "~";
+
 /** Besides a reply: the worker can begin, could not load, has had no work, or will not do this. */
 export type Message = Reply | string | typeof READY | typeof BROKEN | typeof IDLE | typeof REFUSED;
 export const READY = 0, BROKEN = 1, IDLE = 2, REFUSED = 3;
@@ -39,9 +44,6 @@ export const READY = 0, BROKEN = 1, IDLE = 2, REFUSED = 3;
  * `blksize` and `blocks`, each NaN if absent.
  */
 export const ROW = 15;
-
-/** A run ends after this long, so that on a slow disk its names come soon, and a signal is heard. */
-export const RUN_MS = 25;
 
 /** The stats that a scout has gathered. */
 export interface Rows {
@@ -56,6 +58,7 @@ export interface Rows {
 /** Blocking calls. They never throw: the plain call is made for what fails, and reports why. */
 export interface Scout {
   readonly rows: Rows;
+  readonly pace: Pace;
   /** The `dev:ino` of the directory at `path`. */
   identify(path: string): string;
   /** The text of a {@linkcode Reply}. With `stats` it adds a row for each entry. */

@@ -1,0 +1,138 @@
+// A file system whose calls wait, as a network's do.
+import assert from "node:assert/strict";
+import { statSync } from "node:fs";
+import { walk, walkSync } from "../../mod.ts";
+import { SLOW_CALLS } from "../../src/adapters/readers/errands.ts";
+import { makePace, RUN_MS } from "../../src/adapters/workers/pace.ts";
+import { Pool } from "../../src/adapters/workers/pool.ts";
+import { inChild, RIGHTS } from "../support/child.ts";
+import { NO_FUSE, withFuse } from "../support/fuse.ts";
+import { only, sleep, test, until } from "../support/runtime.ts";
+import { many, wide, withTree } from "../support/trees.ts";
+import { ACCESSES, BLOCKING, scouted, slowClock, threads } from "../support/workers.ts";
+
+/** Gives what says how a new pace stands after calls that took `times`, in ms. */
+function paced(note, insists = false) {
+  return (times) => {
+    const { now } = Date;
+    let clock = 0;
+    Date.now = () => Math.floor(clock);
+    try {
+      const pace = makePace(RUN_MS, RUN_MS);
+      pace.begin(insists);
+      for (const ms of times) clock += ms, note(pace);
+      return pace.stalled ? "stalled" : pace.slow ? "slow" : "quick";
+    } finally {
+      Date.now = now;
+    }
+  };
+}
+
+const repeated = (count, ...times) => Array(count).fill(times).flat();
+
+test("calls are slow if they keep waiting, and not if the thread loses its core", () => {
+  const listings = paced((pace) => pace.listed(8));
+  assert.equal(listings(repeated(12, 3)), "slow");
+  assert.equal(listings(repeated(120, 1)), "slow");
+  assert.equal(listings(repeated(5000, 0.3)), "quick");
+  assert.equal(listings([5000, 5000, 5000]), "quick");
+  assert.equal(listings(repeated(100, 50, ...repeated(20, 0.02))), "quick");
+  assert.equal(paced((pace) => pace.listed(1000))(repeated(100, 5)), "quick");
+
+  const stat = (pace) => pace.statted();
+  assert.equal(paced(stat)(repeated(40, 1)), "stalled");
+  assert.equal(paced(stat, true)(repeated(40, 1)), "slow");
+  assert.equal(paced(stat)(repeated(5000, 0.1)), "quick");
+});
+
+/** A walk with stats, by workers whose first `calls` are slow. Gives the harness and its requests. */
+async function walkSlowly(root, calls, harness, options = {}) {
+  const requests = [];
+  const onRequest = (text) => (requests.push(text.split("\0")), text);
+  const made = scouted(threads(BLOCKING, slowClock(calls)), { first: 0, onRequest, ...harness });
+  const release = made.pool.retain();
+  const rows = (entries) => entries.map(({ path, stat }) => `${path} ${stat.ino}`).sort();
+  try {
+    made.pool.demand(1, false);
+    await until(() => made.pool.ready > 0);
+    const entries = await walk(root, { fs: made.fs, stats: true, ...options }).toArray();
+    assert.deepEqual(rows(entries), rows(walkSync(root, { stats: true }).toArray()));
+  } finally {
+    await release();
+  }
+  return { ...made, requests };
+}
+
+test("slow calls go to the runtime, and back to the workers once they are quick", () =>
+  withTree({ a: wide(), b: wide() }, async (root) => {
+    for (const access of ACCESSES) {
+      const options = { readAhead: false };
+      const always = await walkSlowly(root, Infinity, { access }, options);
+      assert.ok(always.requests.length < 100, `${always.requests.length} requests`);
+      const atFirst = await walkSlowly(root, 30, { access }, options);
+      const { calls } = atFirst.plain;
+      assert.ok(calls >= SLOW_CALLS && calls < always.plain.calls * 0.75, `${calls} plain calls`);
+    }
+  }, "memory"));
+
+test("a worker hands back a long listing whose stats are slow", () =>
+  withTree({ long: many(1000) }, async (root) => {
+    for (const access of ACCESSES) {
+      const { plain } = await walkSlowly(root, Infinity, { access });
+      assert.ok(plain.calls > 1000, `${plain.calls} plain calls`);
+    }
+  }, "memory"));
+
+test("where the runtime has few threads, workers keep slow stats, and share them out", () =>
+  withTree(many(12, () => many(100)), async (root) => {
+    for (const access of ACCESSES) {
+      const harness = { access, narrow: true, waiting: 5 };
+      const { plain, state, requests } = await walkSlowly(root, Infinity, harness, {
+        readAhead: false,
+      });
+      assert.equal(state.started, 5);
+      assert.ok(plain.calls < 100, `${plain.calls} plain calls`);
+      assert.ok(requests.some(([op, ...fields]) => op === "stat" && fields.length < 5 + 100));
+    }
+  }, "memory"));
+
+test("no more workers start for slow calls once descriptors have run out", () => {
+  let started = 0;
+  const spawn = () => (started++, { post() {}, stop() {} });
+  const pool = new Pool(spawn, { first: 1, further: 1, waiting: 3 });
+  const release = pool.retain();
+  pool.widen();
+  pool.widen();
+  pool.giveWay();
+  pool.widen();
+  release();
+  assert.equal(started, 3);
+});
+
+test(
+  "on a file system that waits, listings and stats overlap beyond the count of cores",
+  () =>
+    withTree({ tree: {} }, (cwd) => {
+      const flags = ["-o", "max_threads=64"];
+      return withFuse(
+        "slow_fs",
+        { cwd, at: "tree", flags, env: { DELAY_US: "10000" } },
+        async () => {
+          // The kernel keeps a size for a moment.
+          const crowded = async () => (await sleep(100), statSync(`${cwd}/tree/crowded`).size);
+          const count = async ({ walk }, root, options) =>
+            (await walk(root, options).toArray()).length;
+          const walks = [["tree", {}, 9111, 1111], ["tree/0", { stats: true }, 911, 911]];
+          for (const deno of RIGHTS) {
+            for (const [root, options, entries, calls] of walks) {
+              const before = await crowded();
+              assert.equal(await inChild(count, [root, options], { cwd, deno }), entries);
+              const overlapped = await crowded() - before;
+              assert.ok(overlapped > calls / 4, `${overlapped} of ${calls} calls, in ${root}`);
+            }
+          }
+        },
+      );
+    }),
+  only("deno", "bun") || NO_FUSE,
+);
