@@ -49,7 +49,9 @@ test("calls are slow if they keep waiting, and not if the thread loses its core"
 async function walkSlowly(root, calls, harness, options = {}) {
   const requests = [];
   const onRequest = (text) => (requests.push(text.split("\0")), text);
-  const made = scouted(threads(BLOCKING, slowClock(calls)), { first: 0, onRequest, ...harness });
+  const spawn = threads(BLOCKING, slowClock(calls));
+  // One that stopped when idle would be followed by one whose clock is slow again.
+  const made = scouted(spawn, { first: 0, onRequest, lasting: true, ...harness });
   const release = made.pool.retain();
   const rows = (entries) => entries.map(({ path, stat }) => `${path} ${stat.ino}`).sort();
   try {
@@ -58,6 +60,7 @@ async function walkSlowly(root, calls, harness, options = {}) {
     const entries = await walk(root, { fs: made.fs, stats: true, ...options }).toArray();
     assert.deepEqual(rows(entries), rows(walkSync(root, { stats: true }).toArray()));
   } finally {
+    made.pool.giveWay();
     await release();
   }
   return { ...made, requests };

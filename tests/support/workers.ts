@@ -43,7 +43,7 @@ export function threads(calls = BLOCKING, prelude = "") {
  */
 export function scouted(
   spawn,
-  { first = 16, access = "portable", onRequest = (text) => text, narrow, waiting } = {},
+  { first = 16, access = "portable", onRequest = (text) => text, narrow, ...policy } = {},
 ) {
   const state = { started: 0, live: 0, ready: 0, requests: 0, posted: 0 };
   const pool = new Pool((onMessage) => {
@@ -54,7 +54,7 @@ export function scouted(
       post: (request) => (state.posted++, thread.post(request)),
       stop: () => (state.live--, thread.stop()),
     };
-  }, { first, further: first, waiting });
+  }, { first, further: first, ...policy });
   pool.submit = (request, ...rest) => {
     state.requests++;
     Pool.prototype.submit.call(pool, onRequest(request), ...rest);

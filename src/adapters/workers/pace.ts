@@ -26,7 +26,9 @@ export function makePace(runMs: number, patienceMs: number): Pace {
   const LISTING_MS = 0.5, ENTRY_MS = 0.03, STAT_MS = 0.25;
   /** One long wait counts for no more, since the thread may only have lost its core. */
   const LONGEST_MS = 8;
-  let deadline = 0, last = 0, listings = 0, stats = 0, stalls = true;
+  /** A look at the clock would add a few percent to each stat. */
+  const STATS_PER_LOOK = 4;
+  let deadline = 0, last = 0, listings = 0, stats = 0, unseen = 0, stalls = true;
   const pace = {
     over: false,
     slow: false,
@@ -41,7 +43,9 @@ export function makePace(runMs: number, patienceMs: number): Pace {
       listings = this.add(listings, LISTING_MS + size * ENTRY_MS);
     },
     statted(): void {
-      stats = this.add(stats, STAT_MS);
+      if (++unseen < STATS_PER_LOOK) return;
+      unseen = 0;
+      stats = this.add(stats, STAT_MS * STATS_PER_LOOK);
       this.stalled = stalls && stats > patienceMs;
     },
     /** Gives `waited` and the last call's time beyond `usual`. Quick calls make up for slow ones. */
