@@ -6,6 +6,7 @@ import { basename, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { ROOT } from "../scripts/tools.js";
 import { type ChartData, drawChart } from "./chart.ts";
+import { latency } from "./latency.ts";
 import { hugeDirectory, manners, scale } from "./limits.ts";
 import { native } from "./native.ts";
 import { patterns } from "./patterns.ts";
@@ -27,6 +28,7 @@ const SECTIONS: Record<string, () => Table[]> = {
   fresh: () => fresh(large, small, runtimes),
   patterns: () => patterns(large, small, runtimes),
   native: () => native(large, runtimes),
+  latency: () => latency(runtimes),
   huge: () => hugeDirectory(runtimes),
   scale: () => scale(runtimes),
   manners: () => manners(large, small, runtimes),
