@@ -135,6 +135,13 @@ test(
         const { lstat } = fs;
         let plainStats = 0;
         fs.lstat = (...args) => (plainStats++, lstat(...args));
+        // Wine's stats are so slow that a worker with a clock would hand them back.
+        const threads = builtin("node:worker_threads");
+        threads.Worker = class extends threads.Worker {
+          constructor(program, options) {
+            super(`Date.now = () => 0; ${program}`, options);
+          }
+        };
         const first = walk("tree", { stats: true, sort: true });
         const entries = [];
         const home = process.cwd();
