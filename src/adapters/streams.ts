@@ -148,9 +148,9 @@ class Head {
     return this.#bytes >= HUGE_DIRECTORY_BYTES || this.#failure !== undefined;
   }
 
-  /** What was read, then what was thrown, then nothing. */
+  /** What was read, if anything, then what was thrown, then nothing. A walk retries only a first read. */
   replay(): Result | undefined {
-    const value = this.#entries;
+    const value = this.#entries?.length ? this.#entries : undefined;
     this.#entries = undefined;
     if (value === undefined && this.#failure) throw this.#failure.error;
     return value && { value, done: false };

@@ -1,5 +1,8 @@
 // Walks in a process that is short of descriptors.
 import assert from "node:assert/strict";
+import { walk } from "../../mod.ts";
+import { defaultAdapter } from "../../src/adapters/detect.ts";
+import { sample } from "../../src/adapters/streams.ts";
 import { inChild, RIGHTS, withDescriptors } from "../support/child.ts";
 import { walkWithFree } from "../support/descriptors.ts";
 import { only, program, run, RUNTIME, test } from "../support/runtime.ts";
@@ -93,6 +96,41 @@ test("workers give up their descriptors when the program has taken all the other
     };
     assert.equal(await inChild(body, [root], { wrap: withDescriptors(128) }), 4841);
   }, "memory"));
+
+test("workers give up their descriptors to a listing that opens at its first read too", () =>
+  withTree(wide(), async (root) => {
+    const body = async ({ walk, defaultAdapter, fs, takeAll }, root) => {
+      const count = () => fs.readdirSync("/proc/self/fd").length;
+      await fs.promises.readdir(root);
+      const release = defaultAdapter().retain();
+      for (const before = count(); count() < before + 2;) {
+        await walk(root, { stats: true }).toArray();
+      }
+      const readDir = async function* (path) {
+        yield await defaultAdapter().readDir(path, { stream: false });
+      };
+      const lazy = { ...defaultAdapter(), readDir: (path) => Promise.resolve(readDir(path)) };
+      const held = takeAll(fs, root);
+      const { length } = await walk(root, { fs: lazy }).toArray();
+      for (const fd of held) fs.closeSync(fd);
+      await release();
+      return length;
+    };
+    assert.equal(await inChild(body, [root], { wrap: withDescriptors(128) }), 4841);
+  }, "memory"));
+
+test("a sampled listing that finds no descriptor at its first read is tried again", () =>
+  withTree(many(3, () => many(2)), async (root) => {
+    const starved = new Set();
+    const listing = async function* (path) {
+      if (starved.has(path)) return yield await defaultAdapter().readDir(path);
+      starved.add(path);
+      throw Object.assign(new Error(), { code: "EMFILE" });
+    };
+    const fs = { ...defaultAdapter(), readDir: (path) => sample(listing(path)) };
+    assert.equal((await walk(root, { fs }).toArray()).length, 10);
+    assert.equal(starved.size, 4);
+  }));
 
 test("an open listing is read to its end though its worker has stopped and none can start", () =>
   withTree(huge(), async (root) => {

@@ -102,10 +102,12 @@ export class PlainReader implements Reader {
         const read = (): unknown => this.#reach(call.path, (path) => fs[method]!(path));
         return this.#holding(read, (result) => result, done);
       }
-      case "pull":
-        return this.#holding(() => this.#pull(call.stream), (next) => this.#pulled(next), done);
+      case "pull": {
+        const { stream } = call;
+        return this.#holding(() => this.#pull(stream), (next) => this.#pulled(next), done, stream);
+      }
       case "close":
-        this.#share.hold(-1);
+        this.#letGo(call.stream);
         return this.#holding(() => call.stream.source.return?.(), () => undefined, done);
       case "breathe":
         return sync ? done(undefined) : nextTurn(() => done(undefined));
@@ -147,7 +149,7 @@ export class PlainReader implements Reader {
 
   #pulled(next: unknown): Batch | Failure | undefined {
     const { done, value } = Object(next) as IteratorResult<DirEntry[] | Batch>;
-    if (done) return void this.#share.hold(-1);
+    if (done) return undefined;
     if (value instanceof Batch) return value;
     return Array.isArray(value)
       ? fromEntries(value, this.#check)
@@ -155,10 +157,23 @@ export class PlainReader implements Reader {
   }
 
   /** {@linkcode #attempt} for a call that may hold a descriptor. */
-  #holding(call: () => unknown, convert: (result: unknown) => unknown, done: Done): void {
-    if (this.settings.sync) return this.#attempt(call, convert, done);
-    const ticket = this.#share.enter();
-    this.#attempt(call, convert, (outcome) => this.#share.settle(ticket, outcome, done));
+  #holding(
+    call: () => unknown,
+    convert: (result: unknown) => unknown,
+    done: Done,
+    pulled?: Stream,
+  ): void {
+    const ticket = this.settings.sync ? undefined : this.#share.enter();
+    this.#attempt(call, convert, (outcome) => {
+      // It may have failed for want of its descriptor, and must not then pass for holding one.
+      if (pulled !== undefined && !(outcome instanceof Batch)) this.#letGo(pulled);
+      if (ticket === undefined) done(outcome);
+      else this.#share.settle(ticket, outcome, done);
+    });
+  }
+
+  #letGo(stream: Stream): void {
+    if (this.#streamed.delete(stream)) this.#share.hold(-1);
   }
 
   /** Gives `done` the converted result of `call`, or its failure. */
