@@ -23,12 +23,14 @@ let lasting: Pool | undefined;
 
 /** The pool for an adapter that has `libc`, or does without. */
 export function bunPool(libc: Binding | undefined): Pool {
-  const guarded = (spawn: Spawn): Spawn =>
-    !WINDOWS && before("1.5.0") ? withHeadroom(spawn) : spawn;
   const threads = webThreads(() =>
     programText("self", portableText(callText(nodeBlockingCalls), WINDOWS), libc?.scoutText)
   );
-  if (!before("1.4.0")) return new Pool(guarded(threads), { ...USUAL, waiting: 8 });
+  if (!before("1.5.0")) return new Pool(threads, { ...USUAL, waiting: 8 });
+
+  // No more start for slow calls: one's check for free descriptors could starve another as it starts.
+  const guarded = (spawn: Spawn): Spawn => WINDOWS ? spawn : withHeadroom(spawn);
+  if (!before("1.4.0")) return new Pool(guarded(threads), USUAL);
 
   const spawn: Spawn = (onMessage) => {
     // Two threads that make a process's first `dlopen` together can crash it, so this one goes first.
