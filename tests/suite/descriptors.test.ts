@@ -64,6 +64,22 @@ test("with few descriptors free, workers neither end the process nor take the la
     }
   }));
 
+test("walks that read in different ways take turns with the last descriptor", () =>
+  withTree(many(20, () => many(20, () => ({}))), async (root) => {
+    const body = async ({ walk, fs, takeAll }, root) => {
+      await walk(root).toArray();
+      const held = takeAll(fs, root);
+      fs.closeSync(held.pop());
+      const ways = Array(4).fill([{}, { stream: true }, { readAhead: false }]).flat();
+      const results = await Promise.allSettled(ways.map((way) => walk(root, way).toArray()));
+      for (const fd of held) fs.closeSync(fd);
+      return [...new Set(results.map(({ value, reason }) => value?.length ?? reason.code))];
+    };
+    for (const deno of RIGHTS) {
+      assert.deepEqual(await inChild(body, [root], { deno, wrap: withDescriptors(128) }), [421]);
+    }
+  }));
+
 test("where stopping its workers frees nothing, a walk still reports EMFILE, under fake timers too", () =>
   withTree(wide(), async (root) => {
     const body = async ({ walk, defaultAdapter }, root, faked) => {

@@ -25,7 +25,7 @@ export class PlainReader implements Reader {
   protected readonly settings: Settings;
   /** Without it, paths go to the adapter as they are. */
   protected pin: Pin | undefined = undefined;
-  readonly #share = new Share();
+  protected readonly share: Share = new Share();
   /** The path of each open listing. */
   readonly #streamed = new WeakMap<Stream, string>();
   /** The rules that listed names are checked by, unless the adapter can be trusted. */
@@ -83,7 +83,7 @@ export class PlainReader implements Reader {
       (answer) => {
         if (answer instanceof Stream) {
           if (this.#check === undefined) Object(answer.source)[AS_BATCHES]?.();
-          this.#share.hold(1);
+          this.share.hold(1);
           this.#streamed.set(answer, dir.path);
         }
         done([answer as Answer]);
@@ -163,17 +163,17 @@ export class PlainReader implements Reader {
     done: Done,
     pulled?: Stream,
   ): void {
-    const ticket = this.settings.sync ? undefined : this.#share.enter();
+    const ticket = this.settings.sync ? undefined : this.share.enter();
     this.#attempt(call, convert, (outcome) => {
       // It may have failed for want of its descriptor, and must not then pass for holding one.
       if (pulled !== undefined && !(outcome instanceof Batch)) this.#letGo(pulled);
       if (ticket === undefined) done(outcome);
-      else this.#share.settle(ticket, outcome, done);
+      else this.share.settle(ticket, outcome, done);
     });
   }
 
   #letGo(stream: Stream): void {
-    if (this.#streamed.delete(stream)) this.#share.hold(-1);
+    if (this.#streamed.delete(stream)) this.share.hold(-1);
   }
 
   /** Gives `done` the converted result of `call`, or its failure. */

@@ -125,8 +125,10 @@ export class RunReader extends PlainReader {
     const list = settings.sync ? this.#listSync : this.#runtime.list;
     if (list === undefined || this.#streamsAll) return super.list(run, quota, done);
     const path = this.locate(dir.path);
-    if (!settings.sync) list(path, probe, done);
-    else if (probe !== undefined || this.#probes >= 0 || settings.stats) {
+    if (!settings.sync) {
+      const ticket = this.share.enter();
+      list(path, probe, (answers) => this.share.settle(ticket, answers, done as never));
+    } else if (probe !== undefined || this.#probes >= 0 || settings.stats) {
       // Subdirectories that came along would get no probe and no stats.
       done([this.#listSync!(path, probe)]);
     } else done([listDown(this.#listSync!, settings.paths.separator, path, levels, quota)]);
