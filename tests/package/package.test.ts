@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import process from "node:process";
 import { buildSync } from "esbuild";
-import { pack, succeeds } from "../support/packages.ts";
-import { PINNED, ROOT, test } from "../support/runtime.ts";
+import { pack, succeeds, test } from "../support/packages.ts";
+import { PINNED, ROOT } from "../support/runtime.ts";
 import { snippets } from "../support/snippets.ts";
 import { huge, sh, wide, withTree, write } from "../support/trees.ts";
 

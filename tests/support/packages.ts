@@ -1,9 +1,12 @@
 import assert from "node:assert/strict";
-import { lines, ROOT, run } from "./runtime.ts";
+import { lines, ROOT, run, test as anyTest } from "./runtime.ts";
 import { withTree } from "./trees.ts";
 
 /** Where the tools that only tests/tools needs are installed. */
 export const TOOLS = `${ROOT}tests/tools/node_modules`;
+
+/** A test that installs packages, which takes minutes where the cores are shared with the suite. */
+export const test = (name, body, reason = undefined) => anyTest(name, body, reason, 600_000);
 
 /** The output of a command that must exit with 0. */
 export async function succeeds(argv, cwd = ROOT) {

@@ -32,9 +32,9 @@ export const IS_ROOT = process.getuid() === 0;
 export const has = (program) => spawnSync("sh", ["-c", `command -v ${program}`]).status === 0;
 
 /** A test that is skipped, with the reason in its name, when `reason` is a string. */
-export function test(name, body, reason = undefined) {
+export function test(name, body, reason = undefined, timeout = 120_000) {
   if (reason) nodeTest(`${name} [skipped: ${reason}]`, { skip: true }, () => {});
-  else nodeTest(name, { timeout: 120_000 }, () => body());
+  else nodeTest(name, { timeout }, () => body());
 }
 
 export const only = (...runtimes) => !runtimes.includes(RUNTIME) && `for ${runtimes.join(" and ")}`;

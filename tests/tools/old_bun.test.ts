@@ -1,8 +1,8 @@
 // What the adapter does about the faults of Bun's older versions, on the least of them.
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
-import { TOOLS, withProject } from "../support/packages.ts";
-import { run, test } from "../support/runtime.ts";
+import { test, TOOLS, withProject } from "../support/packages.ts";
+import { run } from "../support/runtime.ts";
 import { huge, link, nested, sh, wide } from "../support/trees.ts";
 
 const BUN = `${TOOLS}/bun-least/bin/bun`;

@@ -2,8 +2,8 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import process from "node:process";
-import { succeeds, TOOLS, withProject } from "../support/packages.ts";
-import { has, PINNED, run, test } from "../support/runtime.ts";
+import { succeeds, test, TOOLS, withProject } from "../support/packages.ts";
+import { has, PINNED, run } from "../support/runtime.ts";
 import { huge, wide } from "../support/trees.ts";
 
 const PREFIX = `${TOOLS}/.glibc-2.17`;

@@ -4,8 +4,8 @@ import { readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import process from "node:process";
 import { buildSync } from "esbuild";
-import { succeeds, TOOLS, withProject } from "../support/packages.ts";
-import { PINNED, ROOT, run, test } from "../support/runtime.ts";
+import { succeeds, test, TOOLS, withProject } from "../support/packages.ts";
+import { PINNED, ROOT, run } from "../support/runtime.ts";
 import { wide, write } from "../support/trees.ts";
 
 const NODES = [process.env.npm_node_execpath ?? process.execPath, PINNED.node[0]];

@@ -3,8 +3,8 @@ import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
 import { withDescriptors } from "../support/child.ts";
 import { takeAll, walkWithFree } from "../support/descriptors.ts";
-import { TOOLS, withProject } from "../support/packages.ts";
-import { lines, ROOT, run, test } from "../support/runtime.ts";
+import { test, TOOLS, withProject } from "../support/packages.ts";
+import { lines, ROOT, run } from "../support/runtime.ts";
 import { huge, sh, wide } from "../support/trees.ts";
 
 const deno = (name, ...flags) => [`${TOOLS}/${name}/deno`, "run", "--quiet", ...flags];

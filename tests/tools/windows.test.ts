@@ -2,8 +2,8 @@
 import assert from "node:assert/strict";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import process from "node:process";
-import { succeeds, TOOLS, withProject } from "../support/packages.ts";
-import { has, lines, run, test } from "../support/runtime.ts";
+import { succeeds, test, TOOLS, withProject } from "../support/packages.ts";
+import { has, lines, run } from "../support/runtime.ts";
 import { many, sh, wide, write } from "../support/trees.ts";
 
 const MISSING = (!has("wine") && "needs Wine") ||
