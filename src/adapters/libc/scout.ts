@@ -42,8 +42,7 @@ export function libcScout(
     libc,
     identify(text: string): string {
       this.stat(text, true);
-      const row = rows.take();
-      return row[0] === 4 ? `${row[10]}:${row[11]}` : "";
+      return rows.takeIdentity();
     },
     stat(text: string, follow: boolean): void {
       this.addRow(libc.setPath(text) >= 0, WORKING_DIRECTORY, 0, follow);

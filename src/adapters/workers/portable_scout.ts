@@ -28,8 +28,7 @@ export function portableScout(
     pace,
     identify(path: string): string {
       this.stat(path, true);
-      const row = rows.take();
-      return row[0] === 4 ? `${row[10]}:${row[11]}` : "";
+      return rows.takeIdentity();
     },
     stat(path: string, follow: boolean): void {
       const at = rows.add();

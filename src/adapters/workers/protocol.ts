@@ -53,6 +53,8 @@ export interface Rows {
   /** Makes room for a row, marked as failed, and gives its position in `values`. */
   add(): number;
   take(): Float64Array;
+  /** Takes the only row, and gives its `dev:ino` if it is a directory's. */
+  takeIdentity(): string;
 }
 
 /** Blocking calls. They never throw: the plain call is made for what fails, and reports why. */
@@ -94,6 +96,10 @@ export function makeRows(width: number): Rows {
       const rows = this.values.slice(0, this.length);
       this.length = 0;
       return rows;
+    },
+    takeIdentity() {
+      const row = this.take();
+      return row[0] === 4 ? `${row[10]}:${row[11]}` : "";
     },
   };
 }
