@@ -96,44 +96,37 @@ test("where stopping its workers frees nothing, a walk still reports EMFILE, und
     }
   }, "memory"));
 
-test("workers give up their descriptors when the program has taken all the others", () =>
+/** A walk with no descriptor free but its workers'. With `lazy`, a listing opens at its first read. */
+const reclaiming = (lazy) => () =>
   withTree(wide(), async (root) => {
-    const body = async ({ walk, defaultAdapter, fs, takeAll }, root) => {
+    const body = async ({ walk, defaultAdapter, fs, takeAll }, root, lazy) => {
       const count = () => fs.readdirSync("/proc/self/fd").length;
-      const one = () => walk(root, { stats: true }).toArray();
+      const one = (options = { stats: true }) => walk(root, options).toArray();
+      const listing = async function* (path) {
+        yield await defaultAdapter().readDir(path, { stream: false });
+      };
+      const readDir = (path) => Promise.resolve(listing(path));
       await fs.promises.readdir(root);
       const release = defaultAdapter().retain();
       for (const before = count(); count() < before + 2;) await one();
       const held = takeAll(fs, root);
-      const { length } = await one();
+      const { length } = await one(lazy ? { fs: { ...defaultAdapter(), readDir } } : undefined);
       for (const fd of held) fs.closeSync(fd);
       await release();
       return length;
     };
-    assert.equal(await inChild(body, [root], { wrap: withDescriptors(128) }), 4841);
-  }, "memory"));
+    assert.equal(await inChild(body, [root, lazy], { wrap: withDescriptors(128) }), 4841);
+  }, "memory");
 
-test("workers give up their descriptors to a listing that opens at its first read too", () =>
-  withTree(wide(), async (root) => {
-    const body = async ({ walk, defaultAdapter, fs, takeAll }, root) => {
-      const count = () => fs.readdirSync("/proc/self/fd").length;
-      await fs.promises.readdir(root);
-      const release = defaultAdapter().retain();
-      for (const before = count(); count() < before + 2;) {
-        await walk(root, { stats: true }).toArray();
-      }
-      const readDir = async function* (path) {
-        yield await defaultAdapter().readDir(path, { stream: false });
-      };
-      const lazy = { ...defaultAdapter(), readDir: (path) => Promise.resolve(readDir(path)) };
-      const held = takeAll(fs, root);
-      const { length } = await walk(root, { fs: lazy }).toArray();
-      for (const fd of held) fs.closeSync(fd);
-      await release();
-      return length;
-    };
-    assert.equal(await inChild(body, [root], { wrap: withDescriptors(128) }), 4841);
-  }, "memory"));
+test(
+  "workers give up their descriptors when the program has taken all the others",
+  reclaiming(false),
+);
+
+test(
+  "workers give up their descriptors to a listing that opens at its first read too",
+  reclaiming(true),
+);
 
 test("a sampled listing that finds no descriptor at its first read is tried again", () =>
   withTree(many(3, () => many(2)), async (root) => {
