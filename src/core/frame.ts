@@ -30,13 +30,14 @@ export class Frame {
   /** Nothing more comes out of it. */
   done = false;
 
-  constructor(parent: Frame | undefined, name: string, reported: boolean, paths: Paths) {
+  /** With `own`, its entry, the prefixes share strings that a consumer's reading makes flat. */
+  constructor(up: Frame | undefined, name: string, reported: boolean, paths: Paths, own?: Entry) {
     const { separator, rootPrefix } = paths;
-    this.parent = parent;
+    this.parent = up;
     this.name = name;
-    const depth = this.depth = parent === undefined ? -1 : parent.depth + 1;
-    this.prefix = depth > 0 ? parent!.prefix + name + separator : rootPrefix;
-    this.relativePrefix = depth > 0 ? parent!.relativePrefix + name + "/" : "";
+    const depth = this.depth = up === undefined ? -1 : up.depth + 1;
+    this.prefix = depth > 0 ? (own?.path ?? up!.prefix + name) + separator : rootPrefix;
+    this.relativePrefix = depth > 0 ? (own?.relativePath ?? up!.relativePrefix + name) + "/" : "";
     this.reported = reported;
   }
 

@@ -216,7 +216,9 @@ export class Traversal {
     parent.after = name;
     if (verdict === "exclude") return "none";
 
-    const frame = new Frame(parent, name, reported, this.#plan.paths);
+    // An entry that a callback has had may have been changed.
+    const own = filters.needEntry || entry === job?.entry ? undefined : entry;
+    const frame = new Frame(parent, name, reported, this.#plan.paths, own);
     frame.entry = entry;
     frame.job = job;
     frame.done = verdict === "report";

@@ -253,3 +253,23 @@ test("every walk's plan has the same shape, so V8 keeps the code that it compile
   const plans = Array.from({ length: 40 }, () => makePlan("walk", ".", { fs }));
   assert.equal(plans.filter((plan) => !same(plan, plans[0])).length, 0);
 }, only("node"));
+
+test("code that changes a directory's entry does not change the paths below it", async () => {
+  const spoil = (entry) => entry.name === "a" && (entry.path = entry.relativePath = "spoilt");
+  const cases = [
+    [{}, spoil],
+    [{ include: (entry) => (spoil(entry), true) }],
+    [{ exclude: (entry) => (spoil(entry), false) }],
+    [{ sort: (a, b) => (spoil(a), spoil(b), 0) }],
+  ];
+  for (const frontEnd of Object.values(FRONT_ENDS)) {
+    for (const [options, consume] of cases) {
+      const below = [];
+      await frontEnd("src", { fs, ...options }, (entry) => {
+        if (entry.depth === 2) below.push(entry.path, entry.relativePath);
+        consume?.(entry);
+      });
+      assert.deepEqual(below, ["src/a/x", "a/x"]);
+    }
+  }
+});
