@@ -93,12 +93,8 @@ export class Lister {
     if (index === 0 || resumeFrom !== undefined) this.#save();
     const formatter = formatFor(this.#command, roots[index], output.terminal);
     const print = (found: readonly Entry[]): boolean => {
-      let text = "";
-      for (let at = 0; at < found.length; at++) {
-        if (wanted === undefined || wanted(found[at])) text += formatter.entry(found[at]);
-      }
       this.#latest = found.at(-1)?.path ?? this.#latest;
-      return output.add(text);
+      return output.add(formatter.add(wanted === undefined ? found : found.filter(wanted)));
     };
     for (let entry; (entry = entries.poll() ?? (await entries.next()).value) !== undefined;) {
       const found = [entry];

@@ -24,21 +24,25 @@ export class Summary implements Format {
     this.#paint = paint;
   }
 
-  entry(entry: Entry): string {
+  add(entries: readonly Entry[]): string {
+    for (const entry of entries) this.#count(entry);
+    return "";
+  }
+
+  #count(entry: Entry): void {
     const { type, depth, relativePath } = entry;
     if (depth > (this.#deepest?.depth ?? -1)) this.#deepest = entry;
-    if (this.#isRepeat(entry)) return (this.#counts.repeats++, "");
+    if (this.#isRepeat(entry)) return void this.#counts.repeats++;
     this.#counts[type === "file" ? "files" : type === "dir" ? "dirs" : "others"]++;
     this.#counts.blocks += entry.stat!.blocks ?? Math.ceil(entry.stat!.size / 512);
-    if (type !== "file") return "";
+    if (type !== "file") return;
     this.#counts.bytes += entry.stat!.size;
-    if (depth < 2) return "";
+    if (depth < 2) return;
     const name = relativePath.slice(0, relativePath.indexOf("/"));
     if (this.#subtrees.at(-1)?.name !== name) {
       this.#subtrees = [...this.#largest(), { name, bytes: 0 }];
     }
     this.#subtrees.at(-1)!.bytes += entry.stat!.size;
-    return "";
   }
 
   end(errors: number): string {

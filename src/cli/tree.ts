@@ -44,7 +44,16 @@ export class Tree implements Format {
     this.#paint = paint;
   }
 
-  entry({ path, relativePath, depth, type }: Entry): string {
+  add(entries: readonly Entry[]): string {
+    let text = "";
+    for (const entry of entries) {
+      this.#hold(entry);
+      if (this.#held.length >= 2 * MAX_HELD) text += this.#draw(MAX_HELD);
+    }
+    return text;
+  }
+
+  #hold({ path, relativePath, depth, type }: Entry): void {
     const names = depth === 0 ? [this.#root] : [this.#root, ...relativePath.split("/")];
     const branch = this.#branch;
     let shared = 0;
@@ -65,7 +74,6 @@ export class Tree implements Format {
       branch.push(row);
       this.#held.push(row);
     }
-    return this.#held.length < 2 * MAX_HELD ? "" : this.#draw(MAX_HELD);
   }
 
   end(errors: number): string {

@@ -213,6 +213,26 @@ test("a closed pipe ends it quietly", () =>
     assert.deepEqual([stdout, stderr], [".\n", "status 0\n"]);
   }));
 
+test("a socket that is closed ends it quietly, and so does a pipe that is closed while full", () =>
+  withTree(LONG, async (cwd) => {
+    const { child, done } = start(cli(), { cwd, unread: true });
+    child.stdout.once("data", () => child.stdout.destroy());
+    const { status, stderr } = await done;
+    assert.deepEqual([status, stderr], [0, ""]);
+    const script = '{ "$@"; echo "status $?" >&2; } | { read first; sleep .2; }';
+    assert.equal((await run(["sh", "-c", script, "sh", ...cli()], { cwd })).stderr, "status 0\n");
+  }));
+
+test("a pipe gets every line in order from a reader that stalls, whoever owns the pipe", () =>
+  withTree(LONG, async (cwd) => {
+    const whole = await output(cwd, "--sort");
+    const script = '"$@" | { for i in 1 2 3; do head -c 150000; sleep .05; done; cat; }';
+    for (const argv of CANNOT_DROP ? [cli()] : [cli(), unprivileged(cli())]) {
+      const { stdout, stderr } = await run(["sh", "-c", script, "sh", ...argv, "--sort"], { cwd });
+      assert.deepEqual([stdout === whole, stderr], [true, ""]);
+    }
+  }));
+
 /** Starts a run whose output goes to a FIFO whose reader soon stalls, until `drain` is called. */
 async function stalled(cwd, ...flags) {
   sh("rm -f pipe go; mkfifo pipe", cwd);

@@ -1,0 +1,86 @@
+import { builtin } from "../adapters/builtin.ts";
+
+interface DenoOutput {
+  readonly stdout: { write(bytes: Uint8Array): Promise<number> };
+}
+
+const deno = (globalThis as { Deno?: DenoOutput }).Deno;
+
+/** A full pipe is worth this many offers in a row, since its reader may only be waiting for a core. */
+const OFFERS = 5;
+
+/**
+ * The ways to write to standard output, none of which holds the thread for a slow reader. The
+ * runtime's stream comes last: its classes are slow to load, and each write costs a promise.
+ */
+export class Stdout {
+  /** A file never stalls. */
+  readonly isFile: boolean;
+  readonly isTerminal: boolean;
+  /** A descriptor on which a write never waits, if there is one. */
+  readonly #direct: number | undefined;
+  readonly #onError: (error: NodeJS.ErrnoException) => void;
+  #refusals = 0;
+  #stream: NodeJS.WriteStream | undefined = undefined;
+
+  /** `onError` hears what the runtime's stream emits. */
+  constructor(onError: (error: NodeJS.ErrnoException) => void) {
+    this.#onError = onError;
+    const kind = kindOfOutput();
+    this.isFile = kind === "file";
+    this.isTerminal = kind === "other" && Boolean(process.stdout.isTTY);
+    this.#direct = kind === "file" ? 1 : kind === "pipe" ? reopenPipe() : undefined;
+  }
+
+  /** Whether an {@linkcode offer} that was refused is worth repeating in a moment. */
+  get mayTakeSoon(): boolean {
+    return this.#direct !== undefined && this.#refusals < OFFERS;
+  }
+
+  /** Writes what the system takes at once of the bytes from `at` to `end`, and gives that count. */
+  offer(bytes: Uint8Array, at: number, end: number): number {
+    if (this.#direct === undefined) return 0;
+    try {
+      const taken = builtin("node:fs").writeSync(this.#direct, bytes, at, end - at);
+      this.#refusals = 0;
+      return taken;
+    } catch (error) {
+      if (this.isFile || (error as NodeJS.ErrnoException).code !== "EAGAIN") throw error;
+      this.#refusals++;
+      return 0;
+    }
+  }
+
+  /** Resolves when the system has taken all of `bytes`. */
+  async write(bytes: Uint8Array): Promise<void> {
+    // On Deno `process.stdout` blocks, so a stalled reader would keep signals and timers out.
+    if (deno !== undefined) {
+      for (let at = 0; at < bytes.length;) at += await deno.stdout.write(bytes.subarray(at));
+      return;
+    }
+    const stream = this.#stream ??= process.stdout.on("error", this.#onError);
+    await new Promise<void>((resolve, reject) =>
+      stream.write(bytes, (error) => error ? reject(error) : resolve())
+    );
+  }
+}
+
+function kindOfOutput(): "file" | "pipe" | "other" {
+  try {
+    const stat = builtin("node:fs").fstatSync(1);
+    return stat.isFile() ? "file" : stat.isFIFO() ? "pipe" : "other";
+  } catch {
+    return "other";
+  }
+}
+
+/** Linux opens a pipe anew, with flags that no other writer shares. Deno would want `-A` for it. */
+function reopenPipe(): number | undefined {
+  if (deno !== undefined || process.platform !== "linux") return undefined;
+  const { constants, openSync } = builtin("node:fs");
+  try {
+    return openSync("/proc/self/fd/1", constants.O_WRONLY | constants.O_NONBLOCK);
+  } catch {
+    return undefined; // It is another user's, or there is no /proc.
+  }
+}
