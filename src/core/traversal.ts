@@ -216,8 +216,8 @@ export class Traversal {
     parent.after = name;
     if (verdict === "exclude") return "none";
 
-    // An entry that a callback has had may have been changed.
-    const own = filters.needEntry || entry === job?.entry ? undefined : entry;
+    // A predicate may have changed the entry. So may a comparator, but then no frame builds any.
+    const own = filters.needEntry ? undefined : entry;
     const frame = new Frame(parent, name, reported, this.#plan.paths, own);
     frame.entry = entry;
     frame.job = job;
