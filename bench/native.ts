@@ -1,4 +1,4 @@
-/** The command line against native tools, each as a whole process that writes to a file. */
+/** The command line against native tools, each as a whole process. */
 
 import { spawnSync } from "node:child_process";
 import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from "node:fs";
@@ -8,7 +8,7 @@ import { Table } from "./report.ts";
 import type { Runtime } from "./runtimes.ts";
 import { titleOf } from "./speed.ts";
 
-const ROUNDS = 9;
+const ROUNDS = 15;
 
 export function native(root: string, runtimes: Runtime[]): Table[] {
   const installed = (tool: string): boolean => spawnSync(tool, ["--version"]).status === 0;
@@ -18,11 +18,13 @@ export function native(root: string, runtimes: Runtime[]): Table[] {
   if (fd) listers.set("fd -uu", [fd, "-uu", ".", root]);
   listers.set("find", ["find", root]);
   // fd leaves out the root.
-  const listing = race(
-    listers,
-    ROUNDS,
-    (text, [program]) => text.split("\n").length + +(program === fd),
+  const count = (text: string, name: string): number =>
+    text.split("\n").length + +(name === "fd -uu");
+  const listing = race(listers, ROUNDS, count);
+  const pipelines = new Map(
+    [...listers].map(([name, command]) => [name, ["sh", "-c", '"$@" | cat', "sh", ...command]]),
   );
+  const piping = race(pipelines, ROUNDS, count);
   const adders = new Map(
     runtimes.map((runtime) => [runtime.label, [...cli(runtime), "--summary"]]),
   );
@@ -34,6 +36,7 @@ export function native(root: string, runtimes: Runtime[]): Table[] {
     table.set("listing: ms", label, listing(label));
     for (const peer of fd ? ["fd -uu", "find"] : ["find"]) {
       table.set(`listing ÷ \`${peer}\``, label, listing(label) / listing(peer));
+      table.set(`into a pipe ÷ \`${peer}\``, label, piping(label) / piping(peer));
     }
     table.set("`--summary` ÷ `du -s`", label, adding(label) / adding("du"));
   }
@@ -44,7 +47,7 @@ export function native(root: string, runtimes: Runtime[]): Table[] {
 function race(
   commands: Map<string, string[]>,
   rounds: number,
-  answerOf: (output: string, command: string[]) => number,
+  answerOf: (output: string, name: string) => number,
 ): (name: string) => number {
   const scratch = mkdtempSync(`${tmpdir()}/dir-walker-`);
   const times = new Map([...commands.keys()].map((name) => [name, [] as number[]]));
@@ -56,7 +59,7 @@ function race(
       spawnSync(command[0], command.slice(1), { stdio: ["ignore", out, "inherit"] });
       times.get(name)!.push(performance.now() - began);
       closeSync(out);
-      answers.add(answerOf(readFileSync(`${scratch}/out`, "latin1"), command));
+      answers.add(answerOf(readFileSync(`${scratch}/out`, "latin1"), name));
     }
   }
   rmSync(scratch, { recursive: true });
