@@ -14,6 +14,9 @@ import { clearStatus, complain, showStatus } from "./status.ts";
 const TICK_MS = 100;
 const SAVE_MS = 1000;
 
+/** Entries that are formatted together. Many more would outlive garbage collections. */
+const BATCH = 256;
+
 /** A walk that has run this long shows its progress. */
 const LONG_MS = 1000;
 
@@ -100,7 +103,8 @@ export class Lister {
       const found = [entry];
       try {
         // A checkpoint has to stay close to the output, so then entries come one at a time.
-        if (this.#file === undefined) entries.poll(found);
+        const last = this.#file === undefined ? entries.poll(found, BATCH - 1) : undefined;
+        if (last !== undefined) found.push(last);
       } finally {
         if (print(found)) await this.#flush();
       }

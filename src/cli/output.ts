@@ -14,6 +14,8 @@ export class Output {
   terminator = 10;
   #chunkLength = CHUNK_LENGTH;
   #text = "";
+  /** Writes go one at a time, and share it: a buffer for each would keep the collector busy. */
+  readonly #buffer = Buffer.allocUnsafe(CHUNK_LENGTH * 8);
   #writing: Promise<boolean> = Promise.resolve(true);
   /** The write of a line that is too long for a pipe to take in one piece. */
   #longLine: Promise<unknown> | undefined = undefined;
@@ -50,8 +52,17 @@ export class Output {
     await this.#longLine?.catch(() => {});
   }
 
+  /** The bytes of `text`, which last until the next call. */
+  #encode(text: string): Buffer {
+    if (!text.isWellFormed()) return Buffer.from(pathToBytes(text));
+    const buffer = this.#buffer;
+    // A UTF-16 unit takes three bytes at most.
+    if (text.length * 3 > buffer.length) return Buffer.from(text);
+    return buffer.subarray(0, buffer.write(text));
+  }
+
   async #write(text: string): Promise<boolean> {
-    const bytes = Buffer.from(text.isWellFormed() ? text : pathToBytes(text) as never);
+    const bytes = this.#encode(text);
     const stdout = this.#stdout;
     let at = 0;
     try {

@@ -92,10 +92,10 @@ export class Traversal {
   }
 
   /**
-   * Moves on by one step, or throws what a rule or a comparator threw. With `all`, entries go
-   * there and make no step, which is for a caller that runs no code of the user's between them.
+   * Moves on by one step, or throws what a rule or a comparator threw. Until `all` holds `most`,
+   * entries go there and make no step. That is for a caller that runs no user's code between them.
    */
-  next(all?: Entry[]): Step {
+  next(all?: Entry[], most = Infinity): Step {
     if (this.#ignored !== undefined || this.#skipped !== undefined) this.#cut();
     const stack = this.#stack;
     for (let stride = this.#stride; stride > 0; stride--) {
@@ -109,9 +109,9 @@ export class Traversal {
         : this.#meet(frame, at, item);
       if (step === "none") {
         if (this.io.due) break;
-      } else if (all === undefined || step === "wait" || step === "end" || step === "error") {
-        return step;
-      } else all.push(this.entry);
+      } else if (all === undefined || all.length >= most) return step;
+      else if (step === "wait" || step === "end" || step === "error") return step;
+      else all.push(this.entry);
     }
     return "none";
   }

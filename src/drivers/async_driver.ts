@@ -38,12 +38,12 @@ export class AsyncDriver implements Watcher {
   }
 
   /** The next step. After `"wait"`, await {@linkcode ready} before pulling again. */
-  pull(all?: Entry[]): Exclude<Step, "none"> {
+  pull(all?: Entry[], most?: number): Exclude<Step, "none"> {
     if (this.#held) this.#release();
     while (true) {
       if (++this.#steps >= STEPS_PER_LOOK) this.#look();
       if (this.#resting) break;
-      const step = this.traversal.next(all);
+      const step = this.traversal.next(all, most);
       // An event goes out before any further I/O starts, since its listener may pause or prune.
       if (step !== "wait" && step !== "none") return step;
       const progressed = !this.#held && this.#io.due && this.#io.pump();

@@ -50,15 +50,15 @@ export class AsyncWalk extends Cursor {
     await this.#close();
   }
 
-  /** The next entry, if it can be had without waiting. With `all`, every such entry goes there. */
-  poll(all?: Entry[]): Entry | undefined {
+  /** The next entry, if it can be had without waiting. It first fills `all`, up to `most`. */
+  poll(all?: Entry[], most?: number): Entry | undefined {
     if (!this.#started && !this.#over) {
       this.#started = true;
       this.signal?.addEventListener("abort", this.#onAbort);
     }
     while (!this.#over) {
       if (this.signal?.aborted) throw this.signal.reason;
-      const step = this.#driver.pull(all);
+      const step = this.#driver.pull(all, most);
       if (step === "wait") break;
       if (step === "end") this.#over = true;
       else if (step === "error") this.report();

@@ -47,6 +47,21 @@ test("it prints the paths that find does", () =>
     assert.deepEqual(lines(printed).sort(), lines(sh(`find src "${root}/docs/"`, root)).sort());
   }));
 
+test("long paths of wide characters come whole, to a file and into a pipe", () => {
+  const levels = Array.from({ length: 15 }).reduce(
+    (below) => ({ ...many(300), ["語".repeat(80)]: below }),
+    many(600),
+  );
+  return withTree({ t: levels }, async (cwd) => {
+    const expected = sh("find t | sort | cksum", cwd);
+    for (const to of [">out", "| cat >out"]) {
+      const script = `"$@" t ${to}; sort out | cksum`;
+      const { stdout, stderr } = await run(["sh", "-c", script, "sh", ...cli(["-A"])], { cwd });
+      assert.deepEqual([stdout, stderr], [expected, ""]);
+    }
+  }, "memory");
+});
+
 test("flags choose what is printed", () =>
   withTree(TREE, async (root) => {
     const chosen = async (flags) =>
