@@ -9,12 +9,15 @@ const deno = (globalThis as { Deno?: DenoOutput }).Deno;
 /** A full pipe is worth this many offers in a row, since its reader may only be waiting for a core. */
 const OFFERS = 5;
 
+/** The device number of Linux's `/dev/null`. */
+const NULL_DEVICE = 0x103;
+
 /**
  * The ways to write to standard output, none of which holds the thread for a slow reader. The
  * runtime's stream comes last: its classes are slow to load, and each write costs a promise.
  */
 export class Stdout {
-  /** A file never stalls. */
+  /** It is a file or the null device, and so never stalls. */
   readonly isFile: boolean;
   readonly isTerminal: boolean;
   /** A descriptor on which a write never waits, if there is one. */
@@ -68,7 +71,9 @@ export class Stdout {
 function kindOfOutput(): "file" | "pipe" | "other" {
   try {
     const stat = builtin("node:fs").fstatSync(1);
-    return stat.isFile() ? "file" : stat.isFIFO() ? "pipe" : "other";
+    const discards = process.platform === "linux" && stat.isCharacterDevice() &&
+      stat.rdev === NULL_DEVICE;
+    return stat.isFile() || discards ? "file" : stat.isFIFO() ? "pipe" : "other";
   } catch {
     return "other";
   }

@@ -248,6 +248,35 @@ test("a pipe gets every line in order from a reader that stalls, whoever owns th
     }
   }));
 
+test(
+  "output that cannot be written is an error, and no checkpoint gets past it",
+  () =>
+    withTree({ t: TREE }, async (cwd) => {
+      const into = (device, ...args) =>
+        run(["sh", "-c", `exec "$@" t >${device}`, "sh", ...SAVING, ...args], { cwd });
+      const saving = ["--checkpoint", "state"];
+      for (const args of [["--print0"], ["--summary"], saving]) {
+        const { status, stderr } = await into("/dev/full", ...args);
+        assert.equal(status, 1);
+        assert.match(stderr, /^dir-walker: Cannot write the output: .*no space left.*\n$/i);
+      }
+      assert.ok(existsSync(`${cwd}/state`));
+      const { status, stderr } = await into("out", ...saving);
+      assert.deepEqual([status, stderr], [0, ""]);
+      assert.deepEqual(lines(sh("cat out", cwd)).sort(), lines(sh("find t", cwd)).sort());
+    }),
+  !existsSync("/dev/full") && "needs /dev/full",
+);
+
+test("with its output discarded it still reports errors", () =>
+  withTree(TREE, async (cwd) => {
+    const discarded = (...roots) =>
+      run(["sh", "-c", 'exec "$@" >/dev/null', "sh", ...cli(), ...roots], { cwd });
+    const [whole, short] = [await discarded("src"), await discarded("gone", "src")];
+    assert.deepEqual([whole.status, whole.stderr, short.status], [0, "", 1]);
+    assert.match(short.stderr, /^dir-walker: Cannot walk "gone": .*ENOENT.*\n$/);
+  }));
+
 /** Starts a run whose output goes to a FIFO whose reader soon stalls, until `drain` is called. */
 async function stalled(cwd, ...flags) {
   sh("rm -f pipe go; mkfifo pipe", cwd);
