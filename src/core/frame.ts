@@ -30,14 +30,13 @@ export class Frame {
   /** Nothing more comes out of it. */
   done = false;
 
-  /** With `own`, its entry, the prefixes share strings that a consumer's reading makes flat. */
-  constructor(up: Frame | undefined, name: string, reported: boolean, paths: Paths, own?: Entry) {
-    const { separator, rootPrefix } = paths;
+  constructor(up: Frame | undefined, name: string, reported: boolean, paths: Paths) {
     this.parent = up;
     this.name = name;
     const depth = this.depth = up === undefined ? -1 : up.depth + 1;
-    this.prefix = depth > 0 ? (own?.path ?? up!.prefix + name) + separator : rootPrefix;
-    this.relativePrefix = depth > 0 ? (own?.relativePath ?? up!.relativePrefix + name) + "/" : "";
+    // `join` makes one piece. After `+`, whoever read a path would pay for a piece at each level.
+    this.prefix = depth > 0 ? [up!.prefix, name, paths.separator].join("") : paths.rootPrefix;
+    this.relativePrefix = paths.relative(this.prefix);
     this.reported = reported;
   }
 

@@ -216,9 +216,7 @@ export class Traversal {
     parent.after = name;
     if (verdict === "exclude") return "none";
 
-    // A predicate may have changed the entry. So may a comparator, but then no frame builds any.
-    const own = filters.needEntry ? undefined : entry;
-    const frame = new Frame(parent, name, reported, this.#plan.paths, own);
+    const frame = new Frame(parent, name, reported, this.#plan.paths);
     frame.entry = entry;
     frame.job = job;
     frame.done = verdict === "report";
