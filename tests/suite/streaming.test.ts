@@ -6,6 +6,7 @@ import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { makeBunAdapter } from "../../src/adapters/bun/adapter.ts";
 import { bunFfi } from "../../src/adapters/bun/ffi.ts";
 import { streamIn } from "../../src/adapters/libc/binding.ts";
+import { AS_BATCHES } from "../../src/adapters/readers/listing.ts";
 import { linuxSystem, loadLibc } from "../../src/adapters/libc/libc.ts";
 import { BATCH } from "../../src/adapters/streams.ts";
 import { lines, only, program, run, RUNTIME, sleep, test, until } from "../support/runtime.ts";
@@ -224,6 +225,21 @@ test("a libc stream reads one buffer ahead, and is never closed under that read"
   reads[1](["I/\0late/", undefined]);
   await until(() => closed === 1);
   assert.deepEqual([await stream.next(), reads.length], [{ value: undefined, done: true }, 2]);
+});
+
+test("a walk's pull has the next buffer on its way before it gets the last one's names", async () => {
+  const reads = [];
+  const pool = { retain: () => () => {}, submit: (_, reply) => reads.push(reply) };
+  const stream = streamIn(pool, { fd: 3, close() {} }, (entries) => entries, undefined);
+  stream[AS_BATCHES]();
+  for (const [at, name] of ["a", "b"].entries()) {
+    const waiting = stream.next();
+    reads[at]([`I/\0${name}/`, undefined]);
+    assert.deepEqual([(await waiting).value, reads.length], [[], at + 1]);
+    assert.deepEqual([(await stream.next()).value.items, reads.length], [[name], at + 2]);
+  }
+  reads[2]([".", undefined]);
+  assert.deepEqual([(await stream.next()).done, reads.length], [true, 3]);
 });
 
 test("a libc stream fails if a worker that may have read from it stops", async () => {

@@ -127,7 +127,7 @@ export function streamIn(
     if (reply === null && state === "begun") reply = read();
     if (typeof reply === "string") {
       state = "begun";
-      return names.add(reply) ? names.take() : undefined;
+      return names.add(reply) ? names.takeFirst() : undefined;
     }
     if (state === "begun") throw new PosixError("EIO", "the worker that was reading it stopped");
     state = "listed whole";

@@ -10,6 +10,8 @@ import { unpackRun } from "../workers/packed.ts";
 export class Names {
   readonly #convert: (entries: DirEntry[]) => DirEntry[];
   readonly #count: number;
+  /** The last read, until it is unpacked. */
+  #packed: string | undefined = undefined;
   #read = new Batch([], undefined, 0, 0) as Batch;
   #at = 0;
   #ascii = true;
@@ -22,7 +24,7 @@ export class Names {
   }
 
   get left(): boolean {
-    return this.#at < this.#read.size;
+    return this.#packed !== undefined || this.#at < this.#read.size;
   }
 
   /** Takes a result of `Libc.read`, once none are left. Returns false at the end, and throws a failure. */
@@ -32,14 +34,20 @@ export class Names {
       const code = builtin("node:util").getSystemErrorName(+result);
       throw Object.assign(new Error(`getdents64 failed with ${code}`), { code, errno: +result });
     }
-    const text = latin1ToPath(result);
-    this.#read = unpackRun(text, undefined)[0] as Batch;
-    this.#at = 0;
-    this.#ascii = text === result;
+    this.#packed = result;
     return true;
   }
 
+  /**
+   * As {@linkcode take}, but a walk gets nothing yet. It pulls again at once unless it is paused,
+   * and that pull has a worker read on while this thread unpacks.
+   */
+  takeFirst(): DirEntry[] {
+    return this.#asBatches ? [] : this.take();
+  }
+
   take(): DirEntry[] {
+    if (this.#packed !== undefined) this.#unpack(this.#packed);
     const asBatch = this.#asBatches && this.#ascii;
     const items = this.#read.items.slice(this.#at, this.#at += asBatch ? CHUNK : this.#count);
     if (asBatch) return new Batch(items, undefined, this.#read.holds, items.length) as never;
@@ -49,5 +57,13 @@ export class Names {
   /** Lets a walk's reader have the names of `stream` in the core's own form. */
   offer<Stream extends object>(stream: Stream): Stream {
     return Object.defineProperty(stream, AS_BATCHES, { value: () => this.#asBatches = true });
+  }
+
+  #unpack(packed: string): void {
+    const text = latin1ToPath(packed);
+    this.#read = unpackRun(text, undefined)[0] as Batch;
+    this.#packed = undefined;
+    this.#at = 0;
+    this.#ascii = text === packed;
   }
 }
