@@ -87,6 +87,30 @@ test("every runtime loads one copy, in few files, by import or require and from 
     assert.equal(Object.keys(buildSync({ entryPoints, ...options }).metafile.inputs).length, 3);
   }));
 
+/** Compiles `usage` with the least and the pinned TypeScript, under every module resolution. */
+async function compiles(cwd, usage, optionsFor) {
+  write(cwd, { "a.ts": usage, "b.mts": usage, "c.cts": usage });
+  for (const least of [true, false]) {
+    for (
+      const [moduleResolution, module, files] of [
+        ["node10", "commonjs", ["a.ts"]],
+        ["node16", "node16", ["b.mts", "c.cts"]],
+        ["bundler", "esnext", ["a.ts"]],
+      ]
+    ) {
+      const compilerOptions = {
+        ...{ strict: true, noEmit: true, skipLibCheck: false, target: "es2022" },
+        ...{ lib: ["es2022", "dom"], module, moduleResolution },
+        ignoreDeprecations: least ? undefined : "6.0",
+        ...optionsFor(least),
+      };
+      write(cwd, { "tsconfig.json": JSON.stringify({ compilerOptions, files }) });
+      const packages = least ? TOOLS : `${ROOT}node_modules`;
+      await succeeds([process.execPath, `${packages}/typescript/bin/tsc`], cwd);
+    }
+  }
+}
+
 test("its types compile with no Node types, from TypeScript 5.4 on, under every resolution", () =>
   withProject({}, async (cwd) => {
     const usage = `import { DirWalker, walk, walkSync, openDir, WalkError } from "@x/dir-walker";
@@ -105,24 +129,19 @@ test("its types compile with no Node types, from TypeScript 5.4 on, under every 
         walk(".", { type: "folder" });
         return size + (await openDir(".").then(() => 0, (e: WalkError) => e.relativePath.length));
       }`;
-    write(cwd, { "a.ts": usage, "b.mts": usage, "c.cts": usage });
-    for (const typescript of [`${TOOLS}/typescript`, `${ROOT}node_modules/typescript`]) {
-      for (
-        const [moduleResolution, module, files] of [
-          ["node10", "commonjs", ["a.ts"]],
-          ["node16", "node16", ["b.mts", "c.cts"]],
-          ["bundler", "esnext", ["a.ts"]],
-        ]
-      ) {
-        const compilerOptions = {
-          ...{ strict: true, noEmit: true, skipLibCheck: false, types: [], target: "es2022" },
-          ...{ lib: ["es2022", "dom"], module, moduleResolution },
-          ignoreDeprecations: typescript.startsWith(TOOLS) ? undefined : "6.0",
-        };
-        write(cwd, { "tsconfig.json": JSON.stringify({ compilerOptions, files }) });
-        await succeeds([process.execPath, `${typescript}/bin/tsc`], cwd);
-      }
-    }
+    await compiles(cwd, usage, () => ({ types: [] }));
+  }));
+
+test("the old packages' replacements are typed in the same ways, where Node's types are", () =>
+  withProject({}, async (cwd) => {
+    symlinkSync(`${ROOT}node_modules/@types`, `${cwd}/node_modules/@types`);
+    const usage = readFileSync(`${ROOT}tests/fixtures/typed_compat.ts`, "utf8");
+    // Node 24's own declarations need TypeScript 5.6.
+    await compiles(
+      cwd,
+      usage,
+      (least) => ({ types: ["node"], skipLibCheck: least, esModuleInterop: true }),
+    );
   }));
 
 test("instrumented for coverage, it gives the same walk and prints nothing", () =>
