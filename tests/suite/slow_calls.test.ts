@@ -2,10 +2,12 @@
 import assert from "node:assert/strict";
 import { statSync } from "node:fs";
 import { walk, walkSync } from "../../mod.ts";
+import { limiter } from "../../src/adapters/deno/openings.ts";
 import { SLOW_CALLS } from "../../src/adapters/readers/errands.ts";
 import { makePace, RUN_MS } from "../../src/adapters/workers/pace.ts";
 import { Pool } from "../../src/adapters/workers/pool.ts";
-import { inChild, RIGHTS } from "../support/child.ts";
+import { READY } from "../../src/adapters/workers/protocol.ts";
+import { inChild, RIGHTS, withDescriptors } from "../support/child.ts";
 import { NO_FUSE, withFuse } from "../support/fuse.ts";
 import { only, sleep, test, until } from "../support/runtime.ts";
 import { many, wide, withTree } from "../support/trees.ts";
@@ -112,30 +114,101 @@ test("no more workers start for slow calls once descriptors have run out", () =>
   assert.equal(started, 3);
 });
 
+test("more may be opened for slow calls, but not while a worker starts or descriptors are short", () => {
+  const says = [];
+  const spawn = (onMessage) => (says.push(onMessage), { post() {}, stop() {} });
+  const pool = new Pool(spawn, { first: 1, further: 2 });
+  let release = pool.retain();
+  const steps = [
+    [() => (pool.demand(1, true), says[0](READY)), false],
+    [() => pool.widen(), true],
+    [() => pool.demand(1, true), false],
+    [() => says[1](READY), true],
+    [() => pool.giveWay(), false],
+    [() => pool.widen(), false],
+    [() => (release(), release = pool.retain()), false],
+    [() => pool.widen(), true],
+    // A reply may come after its walk has ended.
+    [() => (release(), pool.widen()), false],
+  ];
+  for (const [step, widened] of steps) step(), assert.equal(pool.widened, widened, `${step}`);
+});
+
+test("openings keep their order, and follow a limit that moves", async () => {
+  const inTurn = limiter();
+  const ends = [], begun = [];
+  let limit = 2;
+  const all = Promise.allSettled(Array.from({ length: 9 }, (_, at) => {
+    const task = () => new Promise((...both) => (begun.push(at), ends.push(both[at % 2])));
+    return inTurn(() => at === 7 ? 1 : limit, task);
+  }));
+  const running = [ends.length];
+  for (limit of [4, 4, 1, 1, 4, 4, 4, 4, 4]) {
+    ends.shift()();
+    await sleep(0);
+    running.push(ends.length);
+  }
+  await all;
+  assert.deepEqual(running, [2, 4, 4, 3, 2, 2, 1, 2, 1, 0]);
+  assert.deepEqual(begun, [0, 1, 2, 3, 4, 5, 6, 7, 8]);
+});
+
+/** Runs `body` in a directory whose `tree` is a file system on which each call waits 10 ms. */
+const withSlowTree = (body) =>
+  withTree({ tree: {} }, (cwd) => {
+    const flags = ["-o", "max_threads=64"];
+    const env = { DELAY_US: "10000" };
+    return withFuse("slow_fs", { cwd, at: "tree", flags, env }, () => body(cwd));
+  });
+
+test(
+  "Deno reads 16 slow directories at a time, and leaves descriptors free under ulimit -n 64",
+  () =>
+    withSlowTree(async (cwd) => {
+      const body = async ({ walk }) => {
+        const { readDir } = Deno;
+        const seen = { most: 0, refused: 0 };
+        let open = 0;
+        Deno.readDir = async function* (path) {
+          seen.most = Math.max(seen.most, ++open);
+          try {
+            if (open > 8) {
+              await Deno.open("/dev/null").then((file) => file.close(), () => seen.refused++);
+            }
+            yield* readDir(path);
+          } finally {
+            open--;
+          }
+        };
+        let count;
+        // On a busy machine a walk may be over before a worker has timed any call.
+        for (let tries = 0; tries < 5 && seen.most <= 8; tries++) {
+          count = (await walk("tree").toArray()).length;
+        }
+        return [count, seen];
+      };
+      const outcome = await inChild(body, [], { cwd, wrap: withDescriptors(64) });
+      assert.deepEqual(outcome, [9111, { most: 16, refused: 0 }]);
+    }),
+  only("deno") || NO_FUSE,
+);
+
 test(
   "on a file system that waits, listings and stats overlap beyond the count of cores",
   () =>
-    withTree({ tree: {} }, (cwd) => {
-      const flags = ["-o", "max_threads=64"];
-      return withFuse(
-        "slow_fs",
-        { cwd, at: "tree", flags, env: { DELAY_US: "10000" } },
-        async () => {
-          // The kernel keeps a size for a moment.
-          const crowded = async () => (await sleep(100), statSync(`${cwd}/tree/crowded`).size);
-          const count = async ({ walk }, root, options) =>
-            (await walk(root, options).toArray()).length;
-          const walks = [["tree", {}, 9111, 1111], ["tree/0", { stats: true }, 911, 911]];
-          for (const deno of RIGHTS) {
-            for (const [root, options, entries, calls] of walks) {
-              const before = await crowded();
-              assert.equal(await inChild(count, [root, options], { cwd, deno }), entries);
-              const overlapped = await crowded() - before;
-              assert.ok(overlapped > calls / 4, `${overlapped} of ${calls} calls, in ${root}`);
-            }
-          }
-        },
-      );
+    withSlowTree(async (cwd) => {
+      // The kernel keeps a size for a moment.
+      const crowded = async () => (await sleep(100), statSync(`${cwd}/tree/crowded`).size);
+      const count = async ({ walk }, root, options) => (await walk(root, options).toArray()).length;
+      const walks = [["tree", {}, 9111, 1111], ["tree/0", { stats: true }, 911, 911]];
+      for (const deno of RIGHTS) {
+        for (const [root, options, entries, calls] of walks) {
+          const before = await crowded();
+          assert.equal(await inChild(count, [root, options], { cwd, deno }), entries);
+          const overlapped = await crowded() - before;
+          assert.ok(overlapped > calls / 4, `${overlapped} of ${calls} calls, in ${root}`);
+        }
+      }
     }),
   only("deno", "bun") || NO_FUSE,
 );

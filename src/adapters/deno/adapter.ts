@@ -10,9 +10,10 @@ import { Pool } from "../workers/pool.ts";
 import { callText, portableText, programText } from "../workers/program.ts";
 import type { DenoApi } from "./api.ts";
 import { confined, denoBlockingCalls, denoFfi, hasAllRights, isOrdinary } from "./blocking.ts";
-import { denoCalls, MAX_OPENINGS } from "./calls.ts";
+import { denoCalls } from "./calls.ts";
 import { hasDotDot } from "./dot_dot.ts";
 import { denoListerSync } from "./lister.ts";
+import { MAX_OPENINGS } from "./openings.ts";
 import { denoThreads } from "./threads.ts";
 
 /** The adapter for Deno. It uses libc only where that gives it no right that the program lacks. */

@@ -15,9 +15,7 @@ import type { DenoApi, DenoDirEntry, FileInfo } from "./api.ts";
 import { hasAllRights } from "./blocking.ts";
 import { hasDotDot, withoutLinks } from "./dot_dot.ts";
 import { listedType } from "./lister.ts";
-
-/** How many calls that take a descriptor overlap. A whole read holds its own until it is done. */
-export const MAX_OPENINGS = 8;
+import { limiter, MAX_OPENINGS, MAX_SLOW_OPENINGS } from "./openings.ts";
 
 function fromFileInfo(info: FileInfo): Stat {
   let type: Stat["type"] = "unknown";
@@ -105,7 +103,11 @@ export function denoCalls(
       throw translate(respell(error, used, path), path);
     }
   };
-  const inTurn = limiter(MAX_OPENINGS);
+  const inTurn = limiter();
+  // A worker's start leaves room for `few` more to open. A stream may open long after its turn has
+  // come, so there are never more of those.
+  const few = (): number => MAX_OPENINGS;
+  const most = (): number => pool.widened ? MAX_SLOW_OPENINGS : MAX_OPENINGS;
   // Asking takes longer than a stat, so after a yes it is put off until libc is about to be used.
   let hadAllRights = false;
   const isHuge = (path: string): Promise<boolean> =>
@@ -134,14 +136,18 @@ export function denoCalls(
 
   return {
     separator: WINDOWS ? "\\" : "/",
-    readDir: (path, options) => attempt(path, (path) => inTurn(() => list(path, options?.stream))),
+    readDir: (path, options) =>
+      attempt(
+        path,
+        (path) => inTurn(options?.stream ? few : most, () => list(path, options?.stream)),
+      ),
     stat: (path, options) =>
       attempt(path, options?.follow ? deno.stat : deno.lstat).then(fromFileInfo),
     readDirSync: (path, options) =>
       attemptSync(path, (path) => listSync(deno, path, libcFor(path), options?.stream)),
     statSync: (path, options) =>
       fromFileInfo(attemptSync(path, options?.follow ? deno.statSync : deno.lstatSync)),
-    readFile: (path) => attempt(path, (path) => inTurn(() => deno.readFile(path))),
+    readFile: (path) => attempt(path, (path) => inTurn(most, () => deno.readFile(path))),
     readFileSync: (path) => attemptSync(path, deno.readFileSync),
     realPath: (path) => attempt(path, deno.realPath),
     realPathSync: (path) => attemptSync(path, deno.realPathSync),
@@ -214,21 +220,4 @@ async function whole(deno: DenoApi, path: string): Promise<DirEntry[]> {
   const batches = [];
   for await (const batch of await stream(deno, path)) batches.push(batch);
   return batches.flat();
-}
-
-/** Gives a function that runs its tasks in order, at most `limit` at a time. */
-function limiter(limit: number): <T>(task: () => Promise<T>) => Promise<T> {
-  const waiting: (() => void)[] = [];
-  let running = 0;
-  return async (task) => {
-    if (running < limit) running++;
-    else await new Promise<void>((resolve) => waiting.push(resolve));
-    try {
-      return await task();
-    } finally {
-      const next = waiting.shift();
-      if (next) next();
-      else running--;
-    }
-  };
 }

@@ -47,6 +47,7 @@ export class Pool {
   #demand = 0;
   #ready = 0;
   #broken = false;
+  #widened = false;
 
   constructor(spawn: Spawn, policy: Policy) {
     this.#spawn = spawn;
@@ -61,6 +62,11 @@ export class Pool {
   /** Whether a request would be given a worker. */
   get retained(): boolean {
     return this.#users > 0;
+  }
+
+  /** Whether calls have been found slow, and descriptors are wanted by neither a walk nor a new worker. */
+  get widened(): boolean {
+    return this.#widened && this.#demand >= 0 && this.#members.length === this.#ready;
   }
 
   retain(): () => Promise<void> | undefined {
@@ -101,6 +107,7 @@ export class Pool {
 
   /** The workers mostly wait for the file system, so more can run than there are cores. */
   widen(): void {
+    this.#widened = this.#users > 0;
     const wanted = this.#demand < 0 ? 0 : this.#policy.waiting ?? 0;
     for (let count = this.#members.length; count < wanted; count++) this.#start();
   }
@@ -182,7 +189,7 @@ export class Pool {
   /** The last user has gone. A worker that can wait without holding the process waits for the next. */
   #rest(): Promise<void> | undefined {
     this.#demand = 0;
-    this.#broken = false;
+    this.#broken = this.#widened = false;
     for (const { thread } of this.#members) thread.keep?.(false);
     const stops = this.#members.filter(({ thread }) => !thread.keep).map((m) => this.#dismiss(m));
     return stops.some(Boolean) ? Promise.all(stops).then(() => {}) : undefined;
