@@ -3,10 +3,10 @@ import assert from "node:assert/strict";
 import { statSync } from "node:fs";
 import { walk, walkSync } from "../../mod.ts";
 import { limiter } from "../../src/adapters/deno/openings.ts";
-import { SLOW_CALLS } from "../../src/adapters/readers/errands.ts";
+import { Errands, SLOW_CALLS } from "../../src/adapters/readers/errands.ts";
 import { makePace, RUN_MS } from "../../src/adapters/workers/pace.ts";
 import { Pool } from "../../src/adapters/workers/pool.ts";
-import { READY } from "../../src/adapters/workers/protocol.ts";
+import { READY, ROW } from "../../src/adapters/workers/protocol.ts";
 import { inChild, RIGHTS, withDescriptors } from "../support/child.ts";
 import { NO_FUSE, withFuse } from "../support/fuse.ts";
 import { only, sleep, test, until } from "../support/runtime.ts";
@@ -21,7 +21,7 @@ function paced(note, insists = false) {
     Date.now = () => Math.floor(clock);
     try {
       const pace = makePace(RUN_MS, RUN_MS);
-      pace.begin(insists);
+      pace.beginStats(insists);
       for (const ms of times) clock += ms, note(pace);
       return pace.stalled ? "stalled" : pace.slow ? "slow" : "quick";
     } finally {
@@ -45,6 +45,16 @@ test("calls are slow if they keep waiting, and not if the thread loses its core"
   assert.equal(paced(stat)(repeated(40, 1)), "stalled");
   assert.equal(paced(stat, true)(repeated(40, 1)), "slow");
   assert.equal(paced(stat)(repeated(5000, 0.1)), "quick");
+
+  // After a stall, the last time is the wait for the next request.
+  const next = (gap) => {
+    let left = 40;
+    return paced((pace) => left-- > 0 ? pace.statted() : pace.beginStats(false))([
+      ...repeated(40, 1),
+      gap,
+    ]);
+  };
+  assert.deepEqual([next(1), next(50)], ["stalled", "quick"]);
 });
 
 /** A walk with stats, by workers whose first `calls` are slow. Gives the harness and its requests. */
@@ -79,6 +89,56 @@ test("slow calls go to the runtime, and back to the workers once they are quick"
       assert.ok(calls >= SLOW_CALLS && calls < always.plain.calls * 0.75, `${calls} plain calls`);
     }
   }, "memory"));
+
+test("when the workers are tried again, they get no more runs than they have room for", () =>
+  withTree(many(SLOW_CALLS + 900, () => ({})), async (root) => {
+    for (const access of ACCESSES) {
+      const { fs, pool } = scouted(threads(BLOCKING, slowClock()), { access, lasting: true });
+      const { submit } = pool;
+      const seen = { out: 0, excess: 0 };
+      pool.submit = (request, receiver, awaited) => {
+        if (!request.startsWith("list")) return submit(request, receiver, awaited);
+        // The directory that the consumer waits for is read whatever the room.
+        seen.excess = Math.max(seen.excess, ++seen.out - (pool.ready * 3 + 1));
+        submit(request, (reply) => (seen.out--, receiver(reply)), awaited);
+      };
+      const release = pool.retain();
+      pool.demand(16, false);
+      await until(() => pool.ready > 0);
+      const { length } = await walk(root, { fs }).toArray();
+      pool.giveWay();
+      await release();
+      assert.deepEqual([length, seen.excess], [SLOW_CALLS + 901, 0]);
+    }
+  }, "memory"));
+
+test("stats that are queued behind slow ones are handed back, unless the walk insists", () =>
+  withTree({ f: "" }, async (root) => {
+    const { dev, ino } = statSync(root);
+    for (const access of ACCESSES) {
+      const { pool } = scouted(threads(BLOCKING, slowClock()));
+      const release = pool.retain();
+      const errands = new Errands(pool, { stats: true, readAhead: true }, assert.fail);
+      errands.claim(access, root, `${dev}:${ino}`);
+      const paths = Array(8).fill(`${root}/f`);
+      const taken = async () => {
+        const replies = await Promise.all(
+          Array.from(
+            { length: 100 },
+            () =>
+              new Promise((done) =>
+                errands.stat("stat", false, paths, (part) => part.join("\0"), done)
+              ),
+          ),
+        );
+        return replies.flatMap((rows) => paths.filter((_, at) => rows[at * ROW] === 8)).length;
+      };
+      const [unaware, insisting] = [await taken(), await taken()];
+      await release();
+      assert.ok(unaware > 0 && unaware < 100, `${unaware} stats`);
+      assert.equal(insisting, 800);
+    }
+  }));
 
 test("a worker hands back a long listing whose stats are slow", () =>
   withTree({ long: many(1000) }, async (root) => {

@@ -112,7 +112,11 @@ export class RunReader extends PlainReader {
       const text = this.#scout.list([path], [levels], quota, settings.stats);
       return done(unpackRun(text, settings.stats ? this.#scout.rows.take() : undefined));
     }
-    this.#errands.note(1);
+    if (this.#errands.slow) {
+      // Counted now, it could end the slow spell amid reads that were chosen with no limit of room.
+      const answer = done;
+      done = (answers) => (this.#errands.note(1), answer(answers));
+    }
     if (this.#remote && !this.#overlaps) {
       const scouted = (libc || dir.depth > 0) && this.room !== Infinity && this.#mayScout();
       if (scouted) return this.#send(run, quota, done);

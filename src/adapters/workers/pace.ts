@@ -12,8 +12,13 @@ export interface Pace {
   slow: boolean;
   /** Stats have, so the request takes no more of them. */
   stalled: boolean;
-  /** Comes before each request. One that `insists` does not stall. */
-  begin(insists?: boolean): void;
+  /** Comes before each request for listings. */
+  begin(): void;
+  /**
+   * Comes before each request for stats. One that `insists` does not stall. Any other that follows
+   * on a stall takes none: hundreds may have been sent before the walk could hear of that.
+   */
+  beginStats(insists: boolean): void;
   /** Follows a listing of `size` entries. */
   listed(size: number): void;
   /** Follows a stat. */
@@ -28,16 +33,24 @@ export function makePace(runMs: number, patienceMs: number): Pace {
   const LONGEST_MS = 8;
   /** A look at the clock would add a few percent to each stat. */
   const STATS_PER_LOOK = 4;
+  /** A request that comes this soon after the last was queued behind it, or on its way. */
+  const QUEUED_MS = 5;
   let deadline = 0, last = 0, listings = 0, stats = 0, unseen = 0, stalls = true;
   const pace = {
     over: false,
     slow: false,
     stalled: false,
-    begin(insists = false): void {
-      stalls = !insists;
+    begin(): void {
+      stalls = true;
       if (this.slow) listings = stats = 0;
       this.over = this.slow = this.stalled = false;
       deadline = (last = Date.now()) + runMs;
+    },
+    beginStats(insists: boolean): void {
+      const before = last;
+      if (this.stalled && !insists && (last = Date.now()) - before <= QUEUED_MS) return;
+      this.begin();
+      stalls = !insists;
     },
     listed(size: number): void {
       listings = this.add(listings, LISTING_MS + size * ENTRY_MS);

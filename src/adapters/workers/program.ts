@@ -55,7 +55,8 @@ function serve(
           if (scout.identify(root) !== identity) return refused;
         }
         verified = claim;
-        scout.pace.begin(op === "stat" && quota === "1");
+        if (op === "list") scout.pace.begin();
+        else scout.pace.beginStats(op === "stat" && quota === "1");
         if (op === "stat") { for (const path of targets) scout.stat(path, flag === "1"); }
         if (op === "pack") scout.statIn(targets[0], targets[1]);
         if (op !== "list") return [scout.pace.slow ? slow : "", scout.rows.take()];
