@@ -1,5 +1,6 @@
 import {
   closeSync,
+  cpSync,
   existsSync,
   mkdirSync,
   openSync,
@@ -7,8 +8,10 @@ import {
   rmSync,
   writeFileSync,
 } from "node:fs";
+import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { walkSync } from "../mod.ts";
+import { ROOT } from "../scripts/tools.js";
 
 /**
  * A tree with `shape[0]` children at the top, `shape[1]` in each of those, and so on; the last
@@ -45,4 +48,21 @@ export function copiesOf(model: string, name: string, files: Record<string, stri
   }
   for (const [file, text] of Object.entries(files)) writeFileSync(`${path}/${file}`, text);
   return path;
+}
+
+/**
+ * A copy of the project in which fdir is the only package. Where fdir finds picomatch, as it does
+ * in the checkout, it loads that too, and so starts later than it has to. It is made afresh.
+ */
+export function withFdirAlone(): string {
+  const home = `${tmpdir()}/dir-walker-bench/fdir-alone/`;
+  rmSync(home, { recursive: true, force: true });
+  const code = ["package.json", "deno.json", "mod.ts", "src", "dist", "bench", ".build/bench"];
+  for (const path of [...code, "node_modules/fdir"]) {
+    cpSync(ROOT + path, home + path, { recursive: true, dereference: true });
+  }
+  const places = createRequire(`${home}package.json`).resolve.paths("picomatch")!;
+  const found = places.map((place) => `${place}/picomatch`).find((path) => existsSync(path));
+  if (found !== undefined) throw new Error(`Cannot time fdir alone: it would load ${found}`);
+  return home;
 }

@@ -17,23 +17,30 @@ export class Runtime {
   readonly kind: "node" | "bun" | "deno";
   readonly #binary: string;
   readonly #rights: string[];
+  readonly #home: string;
 
-  constructor(kind: Runtime["kind"], binary: string, rights: string[] = []) {
+  constructor(kind: Runtime["kind"], binary: string, rights: string[] = [], home: string = ROOT) {
     const { stdout } = spawnSync(binary, ["--version"], { encoding: "utf8" });
     const name = `${kind[0].toUpperCase()}${kind.slice(1)} ${/\d+\.\d+/.exec(stdout)![0]}`;
     this.label = rights[0] === "-A" ? `${name} -A` : name;
     this.kind = kind;
     this.#binary = binary;
     this.#rights = rights;
+    this.#home = home;
+  }
+
+  /** The same runtime, for the scripts in `home`, which is a copy of the project. */
+  at(home: string): Runtime {
+    return new Runtime(this.kind, this.#binary, this.#rights, home);
   }
 
   /** The command for a source file. Node and Bun run the npm build, as their users do. */
   command(script: string): string[] {
-    const built = `${ROOT}.build/${script.replace(/ts$/, "js")}`;
+    const built = `${this.#home}.build/${script.replace(/ts$/, "js")}`;
     if (this.kind !== "deno") return [this.#binary, built];
     const map = process.env.DIR_WALKER_STD_MAP;
     const flags = [...this.#rights, ...map ? [`--import-map=${map}`] : []];
-    return [this.#binary, "run", "--quiet", ...flags, ROOT + script];
+    return [this.#binary, "run", "--quiet", ...flags, this.#home + script];
   }
 
   /** Runs a script of the benchmark and gives the JSON that it prints. Throws if it fails. */

@@ -4,6 +4,7 @@ import { basename } from "node:path";
 import { walkSync } from "../mod.ts";
 import type { ChartData } from "./chart.ts";
 import type { Name } from "./contenders.ts";
+import { withFdirAlone } from "./fixtures.ts";
 import { Table } from "./report.ts";
 import type { Runtime, Times } from "./runtimes.ts";
 
@@ -74,7 +75,8 @@ function loadsStd(runtime: Runtime): boolean {
 export function fresh(large: string, small: string, runtimes: Runtime[]): Table[] {
   const table = new Table("share of fdir's time");
   const [onLarge, onSmall] = [titleOf(large), titleOf(small)];
-  for (const runtime of runtimes) {
+  const home = withFdirAlone();
+  for (const runtime of runtimes.map((runtime) => runtime.at(home))) {
     const { label } = runtime;
     let ms = runtime.fresh(large, 7, [ARRAY, ...FDIR]);
     table.set(`fresh process, ${onLarge}`, label, ms(ARRAY) / Math.min(...FDIR.map(ms)));
