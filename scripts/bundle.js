@@ -2,7 +2,7 @@
 // The npm build. Loading a module costs Node about a millisecond, so each entry is one file, over a
 // few parts that all entries share: there is one `WalkError`, and one default adapter.
 
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join, posix, resolve, sep } from "node:path";
 import { build } from "esbuild";
 import { ROOT } from "./tools.js";
@@ -36,16 +36,13 @@ const COMMON_JS = {
 };
 
 /**
- * Writes the build to `directory`.
+ * Writes the build of `entries` to `directory`.
+ * @param {string[]} entries
  * @param {string} directory
  * @param {"esm" | "cjs"} format
  * @returns {Promise<void>}
  */
-export async function bundle(directory, format) {
-  /** @type {{ exports: Record<string, string> }} */
-  const { exports } = JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8"));
-  const entries = Object.values(exports).map((path) => path.slice(2));
-  if (format === "esm") entries.push("src/cli/bin.ts");
+export async function bundle(entries, directory, format) {
   const files = new Map(Object.entries(PARTS));
   for (const entry of entries) files.set(entry.replace(/ts$/, "js"), [entry]);
 

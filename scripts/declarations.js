@@ -1,19 +1,17 @@
 // @ts-check
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, normalize } from "node:path";
-import { ROOT } from "./tools.js";
 
 /**
  * Keeps the declarations in `esm` that an entry leads to, makes them fit TypeScript 5.4 with any
  * `lib`, and copies them to `cjs`.
+ * @param {string[]} entries
  * @param {string} esm
  * @param {string} cjs
  * @returns {void}
  */
-export function finishDeclarations(esm, cjs) {
-  /** @type {{ exports: Record<string, string> }} */
-  const { exports } = JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8"));
-  const needed = new Set(Object.values(exports).map((path) => normalize(path.slice(0, -3))));
+export function finishDeclarations(entries, esm, cjs) {
+  const needed = new Set(entries.map((path) => normalize(path.slice(0, -3))));
   /** @type {Map<string, string>} */
   const texts = new Map();
   for (const module of needed) {

@@ -1,5 +1,5 @@
 // @ts-check
-import { cpSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import process from "node:process";
 import { bundle, PARTS } from "./bundle.js";
@@ -19,12 +19,18 @@ function tsc(project) {
  * @returns {Promise<void>}
  */
 export async function build() {
+  /** @type {{ exports: Record<string, string> }} */
+  const { exports } = JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8"));
+  const entries = Object.values(exports).map((path) => path.slice(2));
   const dist = join(ROOT, "dist");
   rmSync(dist, { recursive: true, force: true });
   tsc("scripts/tsconfig.build.json");
-  finishDeclarations(dist, join(dist, "cjs"));
+  finishDeclarations(entries, dist, join(dist, "cjs"));
   writeFileSync(join(dist, "cjs/package.json"), '{ "type": "commonjs" }\n');
-  await Promise.all([bundle(dist, "esm"), bundle(join(dist, "cjs"), "cjs")]);
+  await Promise.all([
+    bundle([...entries, "src/cli/bin.ts"], dist, "esm"),
+    bundle(entries, join(dist, "cjs"), "cjs"),
+  ]);
 }
 
 /**
