@@ -16,6 +16,11 @@ const DIRS: readonly EntryType[] = ["dir"];
 /** A link that is not followed may well lead to a directory. */
 const HOLDERS: readonly EntryType[] = ["dir", "symlink"];
 
+/** `parts` without the globstars at its end. */
+export function stemOf(parts: readonly Part[]): Part[] {
+  return parts.slice(0, parts.findLastIndex((part) => !part.globstar) + 1);
+}
+
 /** The chains that match what `parts` do. */
 export function chainsOf(
   parts: readonly Part[],
@@ -28,7 +33,7 @@ export function chainsOf(
   // `a/**` is everything below the directory `a`, and that itself.
   const takesAll = !dirOnly && last.test === anyName;
   const below = chain([...parts, { ...last, globstar: false }], { ...goal, takesAll });
-  const own = parts.slice(0, parts.findLastIndex((part) => !part.globstar) + 1);
+  const own = stemOf(parts);
   return own.length > 0 ? [chain(own, { ...goal, types: goal.types ?? HOLDERS }), below] : [below];
 }
 

@@ -1,7 +1,7 @@
 /** Turns a search's patterns and options into the two rules of its walks. */
 
 import { Frontier, type Segment } from "../filters/frontier.ts";
-import { chainsOf, GlobScope, type Goal } from "../filters/glob_scope.ts";
+import { chainsOf, GlobScope, type Goal, stemOf } from "../filters/glob_scope.ts";
 import { parsePattern, refusal, splitNegation, starPart } from "../filters/pattern.ts";
 import type { GlobFilesOptions } from "./options.ts";
 import type { Places } from "./places.ts";
@@ -28,7 +28,7 @@ export function compile(
       const parts = places.anchor(path, pattern);
       const chains = chainsOf(parts, path.dirOnly || parts.length === 1);
       // A pattern for the contents of `cwd` does not give `cwd` itself.
-      const stem = parts.slice(0, parts.findLastIndex(({ globstar }) => !globstar) + 1);
+      const stem = stemOf(parts);
       const isCwd = stem.length === places.cwd.length &&
         stem.every(({ name }, at) => name === places.cwd[at]);
       if (isCwd && (expands || stem.length < parts.length)) chains.shift();
