@@ -77,6 +77,12 @@ export function walkError(action: string, place: Place, cause: unknown): WalkErr
   return new WalkError(`Cannot ${action} ${show(path)}: ${reason} (${code})`, fields);
 }
 
+/** Gives `error` to `onError`, or with none, throws it. */
+export function handle(error: WalkError, onError: ((error: WalkError) => void) | undefined): void {
+  if (onError === undefined) throw unhandled(error, "Pass onError");
+  onError(error);
+}
+
 /** The error to throw when nobody handles `error`: the same, with advice on handling it. */
 export function unhandled(error: WalkError, advice: string): WalkError {
   const nothingFollows = error.depth === 0;

@@ -1,5 +1,5 @@
 import type { Checkpoint } from "../checkpoint.ts";
-import { unhandled } from "../core/errors.ts";
+import { handle } from "../core/errors.ts";
 import type { Plan } from "../core/plan.ts";
 import type { Traversal } from "../core/traversal.ts";
 import type { Progress } from "../entry.ts";
@@ -42,8 +42,6 @@ export class Cursor implements WalkControls {
 
   /** Gives the last step's error to `onError`, or throws it. */
   protected report(): void {
-    const onError = this.#onError;
-    if (onError === undefined) throw unhandled(this.traversal.error, "Pass onError");
-    onError(this.traversal.error);
+    handle(this.traversal.error, this.#onError);
   }
 }

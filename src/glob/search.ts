@@ -2,7 +2,7 @@
 
 import { defaultAdapter } from "../adapters/detect.ts";
 import { workingDirectory } from "../adapters/host.ts";
-import { isGone, PosixError, unhandled, walkError } from "../core/errors.ts";
+import { handle, isGone, PosixError, walkError } from "../core/errors.ts";
 import { Paths } from "../core/paths.ts";
 import type { Entry } from "../entry.ts";
 import { gitignore } from "../filters/gitignore.ts";
@@ -163,8 +163,6 @@ export class Search {
   }
 
   #report(error: WalkError): void {
-    const { onError } = this.#options;
-    if (onError === undefined) throw unhandled(error, "Pass onError");
-    onError(error);
+    handle(error, this.#options.onError);
   }
 }
