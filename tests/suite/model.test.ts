@@ -326,7 +326,7 @@ test("runs that real workers read match the model, wherever they stop", async ()
       write(root, tree);
       pool.demand(1, true);
       await until(() => pool.ready > 0);
-      const options = { ...given, sort: true, stats: given.stats || access === "portable" };
+      const options = { ...given, sort: true };
       const walker = new DirWalker(root, { ...options, fs });
       const events = [];
       const calls = [[]];

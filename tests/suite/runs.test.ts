@@ -12,7 +12,7 @@ import { makeRows, ROW } from "../../src/adapters/workers/protocol.ts";
 import { batchOf, itemOf, UNLISTED } from "../../src/core/batch.ts";
 import { glob } from "../../src/filters/mod.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
-import { CANNOT_DROP, lines, RUNTIME, test, unprivileged, until } from "../support/runtime.ts";
+import { CANNOT_DROP, lines, test, unprivileged, until } from "../support/runtime.ts";
 import { FIFO, link, many, sh, trees, wide, withTree, write } from "../support/trees.ts";
 import { pathsOf } from "../support/walks.ts";
 import { ACCESSES, BLOCKING, scouted, slowClock, threads } from "../support/workers.ts";
@@ -78,12 +78,10 @@ async function pruning(seed, numRuns, prelude, narrow) {
       await onTrees(seed, numRuns, picks, async (root, given, picks) => {
         pool.demand(1, true);
         await until(() => pool.ready > 0);
-        // On Node and Bun a portable scout lists only with stats.
-        const stats = given.stats || (access === "portable" && RUNTIME !== "deno");
         const outcome = async (frontEnd, fs) => {
           const seen = [];
           const onError = ({ code, path }) => seen.push(`${code} ${path}`);
-          const entries = frontEnd(root, { ...given, stats, fs, onError });
+          const entries = frontEnd(root, { ...given, fs, onError });
           for await (const entry of entries) {
             seen.push(row(entry));
             // The order of a listing is the adapter's, so `skip()` is called only where it drops all.
@@ -203,3 +201,26 @@ test("a root with many subdirectories starts a worker before it is listed", () =
       assert.equal(pathsOf(await entries.toArray()).length, name === "few" ? 3 : 40);
     }
   }, "memory"));
+
+test("one of the first directories gets its look also if a run hands it back", () =>
+  withTree(many(100, () => ({ f: "" })), async (root) => {
+    const levels = new Map();
+    // With this quota a scout lists one directory of each run.
+    const onRequest = (request) => {
+      const fields = request.split("\0");
+      levels.set(fields[7], fields[6]);
+      return fields.with(5, "1").join("\0");
+    };
+    const { fs, pool } = scouted(threads(), { first: 0, further: Infinity, onRequest });
+    const release = pool.retain();
+    try {
+      pool.demand(1, false);
+      await until(() => pool.ready > 0);
+      assert.equal((await walk(root, { fs }).toArray()).length, 201);
+    } finally {
+      await release();
+    }
+    // The root is the first of the 64.
+    const looked = [...levels.values()].filter((level) => level === "-1");
+    assert.deepEqual([levels.size, looked.length], [100, 63]);
+  }));

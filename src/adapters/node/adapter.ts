@@ -8,6 +8,7 @@ import { mayBelieveSizes, nodeLister, nodeListerSync } from "../node_fs/lister.t
 import { withReader } from "../readers/choose.ts";
 import { type ListOptions, LOOK } from "../readers/plain_reader.ts";
 import { PROBES, RunReader, type Runtime } from "../readers/run_reader.ts";
+import { Streak } from "../readers/streak.ts";
 import { lazily, sample, sampleSync } from "../streams.ts";
 import { withHeadroom } from "../workers/headroom.ts";
 import { NODE_PORT, nodeThreads } from "../workers/node_threads.ts";
@@ -30,6 +31,7 @@ export function makeNodeAdapter(fs: typeof import("node:fs"), plain: FsAdapter):
     // A worker would not be bound by the permission model.
     rights: () => () => process.permission ? undefined : "portable",
     list: nodeLister(() => fs),
+    streak: new Streak(),
     listerSync: () => listSync,
     sifts: mayBelieveSizes,
   };

@@ -1,18 +1,29 @@
+import type { Dirent } from "node:fs";
 import type { BlockingCalls } from "../workers/portable_scout.ts";
 
 /** A scout's calls over `node:fs`. Stands alone. */
 export function nodeBlockingCalls(): BlockingCalls {
   const fs = process.getBuiltinModule("node:fs");
-  return {
-    // Such a scout lists only with stats, and those give the types.
-    list(path, names, types) {
-      for (const name of fs.readdirSync(path)) {
+  const TYPED = { withFileTypes: true } as const;
+  const calls = {
+    list(path: string, names: string[], types: number[], stats: boolean): void {
+      for (const entry of stats ? fs.readdirSync(path) : fs.readdirSync(path, TYPED)) {
+        const name = typeof entry === "string" ? entry : entry.name;
         if (name.includes("\ufffd")) throw new Error("A name may not be UTF-8");
         names.push(name);
-        types.push(8);
+        types.push(typeof entry === "string" ? 0 : calls.typeOf(entry));
       }
     },
-    stat(path, follow, values, at) {
+    typeOf(entry: Dirent): number {
+      if (entry.isFile()) return 8;
+      if (entry.isDirectory()) return 4;
+      // Windows lists every reparse point as a link. Only a stat tells.
+      if (entry.isSymbolicLink()) return process.platform === "win32" ? 0 : 10;
+      if (entry.isFIFO()) return 1;
+      if (entry.isSocket()) return 12;
+      return entry.isBlockDevice() ? 6 : entry.isCharacterDevice() ? 2 : 0;
+    },
+    stat(path: string, follow: boolean, values: Float64Array, at: number): void {
       const stats = follow ? fs.statSync(path) : fs.lstatSync(path);
       values[at] = stats.mode >> 12 & 15;
       values[at + 1] = stats.size;
@@ -31,4 +42,5 @@ export function nodeBlockingCalls(): BlockingCalls {
       values[at + 14] = stats.blocks;
     },
   };
+  return calls;
 }

@@ -1,4 +1,4 @@
-/** `readdir` with nothing around it: on Node the thread pool lists as fast as workers would. */
+/** `readdir` with nothing around it, for walks that have no workers. */
 
 import type { Dirent } from "node:fs";
 import { Batch, bitOf, type Item } from "../../core/batch.ts";

@@ -11,6 +11,7 @@ import { Errands } from "./errands.ts";
 import { listDown, type Lister, type ListerSync } from "./lister.ts";
 import { Pin } from "./pin.ts";
 import { PlainReader, seemsSmall } from "./plain_reader.ts";
+import type { Streak } from "./streak.ts";
 
 /** Where a listing cannot be stopped half-way, this many of a walk's first get a look beforehand. */
 export const PROBES = 64;
@@ -34,8 +35,10 @@ export interface Runtime {
   rights(settings: Settings, root: string): () => Access;
   /** This thread's libc, for a synchronous walk. */
   scout?(): Scout | undefined;
-  /** With it, workers list only where they also stat, or have libc. */
+  /** With it, workers list only where they also stat, have libc, or serve a streak. */
   readonly list?: Lister;
+  /** Running workers list faster than `list`, but are too slow to start for one walk. */
+  readonly streak?: Streak;
   /** Gives what a synchronous walk of `root` lists with if it has no scout. */
   listerSync?(root: string): ListerSync | undefined;
   /** Whether the listers may be able to prove a directory tiny on the device `dev`. */
@@ -55,12 +58,17 @@ export class RunReader extends PlainReader {
   #listSync: ListerSync | undefined = undefined;
   #begun = false;
   #dev = 0;
+  #identity = "";
   #rights: (() => Access) | undefined = undefined;
   #access: Access = undefined;
   #scout: Scout | undefined = undefined;
   /** Whether workers are to list for this walk. */
   #remote = false;
-  #probes = PROBES;
+  /** The streak that this walk may be a part of. */
+  #streak: Streak | undefined = undefined;
+  /** How many listings it has asked for, and the first ones, which a run may hand back unread. */
+  #listings = 0;
+  readonly #first = new Set<Target["dir"]>();
 
   constructor(settings: Settings, runtime: Runtime) {
     super(settings, true);
@@ -69,7 +77,10 @@ export class RunReader extends PlainReader {
   }
 
   override get room(): number {
-    const workers = this.#remote && !this.#overlaps ? this.#runtime.pool.ready : 0;
+    const { pool } = this.#runtime;
+    // In a streak the lister goes on while workers start.
+    const scouts = this.#remote && !this.#overlaps && !(this.#streak && pool.starting);
+    const workers = scouts ? pool.ready : 0;
     return workers === 0 ? Infinity : Math.max(0, workers * RUNS_PER_WORKER - this.#errands.runs);
   }
 
@@ -95,6 +106,14 @@ export class RunReader extends PlainReader {
   override get packs(): boolean {
     const scouts = this.settings.sync ? this.#scout !== undefined : this.#runtime.pool.ready > 0;
     return scouts && this.#access !== undefined && !this.#errands.slow;
+  }
+
+  override end(): void | Promise<void> {
+    // Away from a local file system calls may wait, and the runtime has more of them out at once.
+    if (this.#runtime.sifts?.(this.#dev)) {
+      this.#streak?.end(this.#identity, this.#remote ? 0 : this.#listings);
+    }
+    return super.end();
   }
 
   override list(
@@ -123,7 +142,7 @@ export class RunReader extends PlainReader {
       const answer = done;
       done = (answers) => (this.#note(answers[0]), answer(answers));
     }
-    const sized = this.#probes-- > 0 && !seemsSmall(dir);
+    const sized = this.#needsLook(dir);
     const proved = libc || dir.depth === 0;
     const probe = settings.stream ? "tiny" : proved ? "proof" : sized ? "size" : undefined;
     const list = settings.sync ? this.#listSync : this.#runtime.list;
@@ -132,7 +151,7 @@ export class RunReader extends PlainReader {
     if (!settings.sync) {
       const ticket = this.share.enter();
       list(path, probe, (answers) => this.share.settle(ticket, answers, done as never));
-    } else if (probe !== undefined || this.#probes >= 0 || settings.stats) {
+    } else if (probe !== undefined || this.#listings <= PROBES || settings.stats) {
       // Subdirectories that came along would get no probe and no stats.
       done([this.#listSync!(path, probe)]);
     } else done([listDown(this.#listSync!, settings.paths.separator, path, levels, quota)]);
@@ -182,6 +201,12 @@ export class RunReader extends PlainReader {
     this.#errands.stat("pack", false, names, (part) => `${prefix}\0${packNames(part)}`, finish);
   }
 
+  /** Counts a request for `dir`, and says whether its size has to be looked at before its listing. */
+  #needsLook(dir: Target["dir"]): boolean {
+    if (this.#listings++ < PROBES) this.#first.add(dir);
+    return this.#first.has(dir) && !seemsSmall(dir);
+  }
+
   /** Tells the pool of the work that `outcome` brings, if that is names. */
   #note(outcome: unknown): void {
     const items = outcome instanceof Batch ? outcome.items : [];
@@ -228,13 +253,14 @@ export class RunReader extends PlainReader {
     const path = crossing(this.locate(root));
     this.#dev = Number(dev);
     // A scout that finds another directory there sees another file system, and is not used.
-    const identity = `${this.#dev}:${Number(ino)}`;
+    const identity = this.#identity = `${this.#dev}:${Number(ino)}`;
     this.#rights = this.#runtime.rights(this.settings, this.locate(root));
     this.#access = this.#rights();
     if (this.#access !== undefined) this.#errands.claim(this.#access, path, identity);
     const { sync, stats, stream, maxDepth, readAhead } = this.settings;
-    const portable = this.#access === "portable" && !stream && (stats || !this.#runtime.list);
-    this.#remote = !sync && (portable || this.#access === "libc");
+    const portable = this.#access === "portable" && !stream;
+    this.#remote = !sync &&
+      (portable ? stats || !this.#runtime.list || this.#joinStreak() : this.#access === "libc");
     // On most file systems a directory has a link for each subdirectory, and two more.
     if (this.#remote && maxDepth > 1) {
       this.#runtime.pool.expect(LISTING_COST * (nlink - 2), readAhead);
@@ -245,10 +271,19 @@ export class RunReader extends PlainReader {
     if (this.#scout?.identify(path) !== identity) this.#giveUpScouts();
   }
 
+  /** Says whether this walk repeats the last ones, and has workers for that. */
+  #joinStreak(): boolean {
+    const { pool, streak } = this.#runtime;
+    this.#streak = this.settings.readAhead ? streak : undefined;
+    if (!this.#streak?.begin(this.#identity)) return false;
+    if (this.#streak.spend()) pool.startAll();
+    return pool.ready > 0;
+  }
+
   #send(run: readonly Target[], quota: number, done: (answers: readonly Answer[]) => void): void {
     let targets = "";
     for (const { levels, dir } of run) {
-      const probe = this.#access === "portable" && !seemsSmall(dir) && this.#probes-- > 0;
+      const probe = this.#access === "portable" && this.#needsLook(dir);
       targets += `\0${probe ? -1 : levels}\0${crossing(this.locate(dir.path))}`;
     }
     this.#errands.list(targets, quota, done);

@@ -59,6 +59,11 @@ export class Pool {
     return this.#policy.quick ? this.#members.length : this.#ready;
   }
 
+  /** Whether a worker has yet to say that it is ready. */
+  get starting(): boolean {
+    return this.#ready < this.#members.length;
+  }
+
   /** Whether a request would be given a worker. */
   get retained(): boolean {
     return this.#users > 0;
@@ -66,7 +71,7 @@ export class Pool {
 
   /** Whether calls have been found slow, and descriptors are wanted by neither a walk nor a new worker. */
   get widened(): boolean {
-    return this.#widened && this.#demand >= 0 && this.#members.length === this.#ready;
+    return this.#widened && this.#demand >= 0 && !this.starting;
   }
 
   retain(): () => Promise<void> | undefined {
@@ -93,7 +98,7 @@ export class Pool {
     this.#demand += cost;
     if (this.#members.length === 0 && this.#demand >= first) this.#start();
     // Starting one can hold the thread for some 20 ms, so each then waits for the one before.
-    const next = quick || this.#members.length === this.#ready;
+    const next = quick || !this.starting;
     if (parallel && next && this.#demand >= further && this.#members.length < threadCount()) {
       this.#start();
     }
@@ -105,11 +110,16 @@ export class Pool {
     if (cost * boldness >= first) this.demand(cost * boldness, parallel);
   }
 
+  /** Starts workers until there are `wanted`, unless descriptors have run out. */
+  startAll(wanted = threadCount()): void {
+    if (this.#demand < 0) return;
+    for (let count = this.#members.length; count < wanted; count++) this.#start();
+  }
+
   /** The workers mostly wait for the file system, so more can run than there are cores. */
   widen(): void {
     this.#widened = this.#users > 0;
-    const wanted = this.#demand < 0 ? 0 : this.#policy.waiting ?? 0;
-    for (let count = this.#members.length; count < wanted; count++) this.#start();
+    this.startAll(this.#policy.waiting ?? 0);
   }
 
   /**

@@ -3,8 +3,11 @@ import type { Rows, Scout } from "./protocol.ts";
 
 /** A runtime's own blocking calls. They may throw. */
 export interface BlockingCalls {
-  /** Adds each entry's name and `d_type`. Throws if the listing may be wrong or short. */
-  list(path: string, names: string[], types: number[]): void;
+  /**
+   * Adds each entry's name and `d_type`, which may be 0 where `stats` are to give it. Throws if the
+   * listing may be wrong or short.
+   */
+  list(path: string, names: string[], types: number[], stats: boolean): void;
   /** Fills the row at `at`. */
   stat(path: string, follow: boolean, values: Float64Array, at: number): void;
 }
@@ -62,7 +65,7 @@ export function portableScout(
       const first = names.length, firstType = types.length, firstRow = rows.length;
       const prefix = !windows ? path + "/" : /[\\/:]$/.test(path) ? path : path + "\\";
       try {
-        calls.list(path, names, types);
+        calls.list(path, names, types, stats);
         pace.listed(names.length - first);
         for (let i = 0; stats && first + i < names.length; i++) {
           this.stat(prefix + names[first + i], false);
