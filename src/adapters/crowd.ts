@@ -71,7 +71,7 @@ export class Share {
     if (starved && (overlapped || allOpen > this.#open)) {
       // A walk that holds listings closes some before it tries again.
       const hopeful = overlapped || this.#open > 0;
-      waiting.push({ hopeful, tell: (crowded) => done(new Failure(outcome.reason, crowded)) });
+      queue(hopeful, (crowded) => done(new Failure(outcome.reason, crowded)));
     } else if (starved && allOpen === 0 && reclaim()) {
       later(() => done(new Failure(outcome.reason, true)), RETRY_MS);
     } else done(outcome);
@@ -85,13 +85,25 @@ function reclaim(): boolean {
   return holders.size > 0 || retries-- > 0;
 }
 
-/** Lets one walk try again if a descriptor was `freed`, and as many as it takes to start a read. */
+/**
+ * Calls `done` when a walk's turn has come. It goes through a promise, so that it runs in that walk's
+ * async context and not in that of the one that made way.
+ */
+async function queue(hopeful: boolean, done: (crowded: boolean) => void): Promise<void> {
+  const crowded = await new Promise<boolean>((resolve) => {
+    // Until it has had its turn it counts as a request, so that no other is let in beside it.
+    waiting.push({ hopeful, tell: (crowded) => (allOut++, resolve(crowded)) });
+  });
+  allOut--;
+  done(crowded);
+  admit(false);
+}
+
+/** Lets one walk try again, if a descriptor was `freed` or no read is under way. */
 function admit(freed: boolean): void {
-  if (freed) waiting.shift()!.tell(true);
-  while (allOut === 0 && waiting.length > 0) {
-    const next = allOpen === 0 ? 0 : waiting.findIndex(({ hopeful }) => hopeful);
-    if (next < 0) break;
-    waiting.splice(next, 1)[0].tell(true);
+  if (freed || allOut === 0) {
+    const next = waiting.findIndex(({ hopeful }) => freed || allOpen === 0 || hopeful);
+    if (next >= 0) waiting.splice(next, 1)[0].tell(true);
   }
   clearTimeout(timer);
   if (waiting.length === 0) return;

@@ -96,11 +96,11 @@ test("when the workers are tried again, they get no more runs than they have roo
       const { fs, pool } = scouted(threads(BLOCKING, slowClock()), { access, lasting: true });
       const { submit } = pool;
       const seen = { out: 0, excess: 0 };
-      pool.submit = (request, receiver, awaited) => {
-        if (!request.startsWith("list")) return submit(request, receiver, awaited);
+      pool.submit = (request, awaited) => {
+        if (!request.startsWith("list")) return submit(request, awaited);
         // The directory that the consumer waits for is read whatever the room.
         seen.excess = Math.max(seen.excess, ++seen.out - (pool.ready * 3 + 1));
-        submit(request, (reply) => (seen.out--, receiver(reply)), awaited);
+        return submit(request, awaited).then((reply) => (seen.out--, reply));
       };
       const release = pool.retain();
       pool.demand(16, false);

@@ -211,7 +211,7 @@ test("a stream loses no name where one read holds thousands, ASCII or not", () =
 test("a libc stream reads one buffer ahead, and is never closed under that read", async () => {
   const reads = [];
   let closed = 0;
-  const pool = { retain: () => () => {}, submit: (_, reply) => reads.push(reply) };
+  const pool = { retain: () => () => {}, submit: () => new Promise((reply) => reads.push(reply)) };
   const stream = streamIn(pool, { fd: 3, close: () => closed++ }, (entries) => entries, undefined);
   const first = stream.next();
   reads[0]([`${"I".repeat(BATCH * 3)}/\0${"n/".repeat(BATCH * 3)}`, undefined]);
@@ -229,7 +229,7 @@ test("a libc stream reads one buffer ahead, and is never closed under that read"
 
 test("a walk's pull has the next buffer on its way before it gets the last one's names", async () => {
   const reads = [];
-  const pool = { retain: () => () => {}, submit: (_, reply) => reads.push(reply) };
+  const pool = { retain: () => () => {}, submit: () => new Promise((reply) => reads.push(reply)) };
   const stream = streamIn(pool, { fd: 3, close() {} }, (entries) => entries, undefined);
   stream[AS_BATCHES]();
   for (const [at, name] of ["a", "b"].entries()) {
@@ -243,8 +243,8 @@ test("a walk's pull has the next buffer on its way before it gets the last one's
 });
 
 test("a libc stream fails if a worker that may have read from it stops", async () => {
-  const replies = [[["I/\0a/"]], [undefined, true], [undefined, false]];
-  const pool = { retain: () => () => {}, submit: (_, reply) => reply(...replies.shift()) };
+  const replies = [["I/\0a/"], null, undefined];
+  const pool = { retain: () => () => {}, submit: () => Promise.resolve(replies.shift()) };
   const stream = streamIn(pool, { fd: 3, read: () => "I/\0b/", close() {} }, (entries) => entries);
   assert.deepEqual([(await stream.next()).value, (await stream.next()).value], [
     [{ name: "a", type: "file" }],

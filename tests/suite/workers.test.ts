@@ -77,17 +77,16 @@ test("a walk is whole where a worker cannot start, fails to load, dies or sees a
     }
   }));
 
-test("a request is called unseen only if its worker failed before it was ready", () => {
+test("a request is called unseen only if its worker failed before it was ready", async () => {
   for (const [messages, unseen] of [[[BROKEN], true], [[READY, BROKEN], false], [[], false]]) {
     let say;
     const spawn = (onMessage) => (say = onMessage, { post() {}, stop() {}, stale: () => true });
     const pool = new Pool(spawn, { first: 1, further: 1 });
-    const heard = [];
     pool.retain();
-    pool.submit("read", (...answer) => heard.push(answer));
+    const outcome = pool.submit("read");
     messages.forEach(say);
     pool.retain(); // This stops a stale worker, which may be at work with its READY on the way.
-    assert.deepEqual(heard, [[undefined, unseen]]);
+    assert.equal(await outcome, unseen ? null : undefined);
   }
 });
 

@@ -57,7 +57,7 @@ export function scouted(
   }, { first, further: first, ...policy });
   pool.submit = (request, ...rest) => {
     state.requests++;
-    Pool.prototype.submit.call(pool, onRequest(request), ...rest);
+    return Pool.prototype.submit.call(pool, onRequest(request), ...rest);
   };
   const runtime = { pool, narrow, rights: () => () => access };
   const plain = recording({ ...defaultAdapter(), retain: () => pool.retain() });

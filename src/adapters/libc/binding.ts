@@ -138,7 +138,5 @@ export function streamIn(
 
 /** Gives a worker's text, if there is one, or `null` if no worker saw the request. */
 function ask(pool: Pool, op: string, target: string): Promise<string | null | undefined> {
-  return new Promise((resolve) =>
-    pool.submit(`${op}\0libc\0${target}`, (reply, unseen) => resolve(unseen ? null : reply?.[0]))
-  );
+  return pool.submit(`${op}\0libc\0${target}`).then((reply) => reply && reply[0]);
 }

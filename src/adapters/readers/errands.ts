@@ -98,14 +98,15 @@ export class Errands {
     const { stats, readAhead } = this.#settings;
     // Stats come a chunk at a time, and a message carries that many paths faster than a hatch does.
     const awaited = op === "list" && !readAhead;
-    this.#pool.submit(`${op}\0${this.#claim}\0${+flag}\0${quota}${targets}`, (reply) => {
-      if (reply === undefined) this.#onRefusal();
+    const request = `${op}\0${this.#claim}\0${+flag}\0${quota}${targets}`;
+    this.#pool.submit(request, awaited).then((reply) => {
+      if (!reply) this.#onRefusal();
       else if (reply[0].startsWith(SLOW)) {
         reply[0] = reply[0].slice(SLOW.length);
         this.#slowCalls = SLOW_CALLS;
         if (readAhead || stats) this.#pool.widen();
       }
-      done(reply);
-    }, awaited);
+      done(reply ?? undefined);
+    });
   }
 }

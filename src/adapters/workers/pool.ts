@@ -3,16 +3,13 @@ import { type Front, HATCH_BYTES, openHatch } from "./hatch.ts";
 import { BROKEN, IDLE, type Message, READY, type Reply, type Request } from "./protocol.ts";
 import { type Spawn, type Thread, threadCount } from "./thread.ts";
 
-/**
- * Receives a worker's reply. There is none if no worker could or would answer, and the request is
- * `unseen` if that is because none started.
- */
-export type Receiver = (reply: Reply | undefined, unseen?: boolean) => void;
+/** A worker's reply, unless none could or would answer. `null` says that none saw the request. */
+type Outcome = Reply | undefined | null;
 
 interface Member {
   readonly thread: Thread;
   /** Unanswered, oldest first. */
-  readonly owed: Receiver[];
+  readonly owed: ((outcome: Outcome) => void)[];
   ready: boolean;
   /** It is idle and has not been stopped. Until it has work again it must not hold the process. */
   asleep: boolean;
@@ -123,13 +120,14 @@ export class Pool {
   }
 
   /**
-   * Sends a request to the least busy worker, starting one if need be. `receiver` is called later.
-   * It is `awaited` if the caller can do nothing until then, and is likely to ask again at once.
+   * Sends a request to the least busy worker, starting one if need be. It is `awaited` if the
+   * caller can do nothing meanwhile, and is likely to ask again at once. The outcome is a promise,
+   * since a callback would run in the async context of whichever walk started the worker.
    */
-  submit(request: Request, receiver: Receiver, awaited = false): void {
+  submit(request: Request, awaited = false): Promise<Outcome> {
     if (this.#members.length === 0) this.#start();
     let best = this.#members.at(0);
-    if (best === undefined) return void Promise.resolve().then(() => receiver(undefined, true));
+    if (best === undefined) return Promise.resolve(null);
     for (const member of this.#members) {
       const usable = member.ready || this.#policy.quick;
       if (usable && member.owed.length < best.owed.length) best = member;
@@ -138,10 +136,12 @@ export class Pool {
     if (alone && best.hatch === undefined) best.hatch = hatchTo(best.thread);
     if (best.asleep) best.thread.keep?.(true);
     best.asleep = false;
-    best.owed.push(receiver);
+    const { owed } = best;
+    const outcome = new Promise<Outcome>((resolve) => owed.push(resolve));
     if (alone && best.hatch?.ask(request)) Promise.resolve(best).then(this.#collect);
     else best.thread.post(request);
     best.hatch?.ring(alone);
+    return outcome;
   }
 
   /** Descriptors have run out. Idle workers stop, and demand starts no more until the pool rests. */
@@ -192,7 +192,7 @@ export class Pool {
     if (member.ready) this.#ready--;
     noteWorkers(this, this.#members.length);
     const stopped = member.thread.stop();
-    for (const receiver of member.owed) receiver(undefined, unseen);
+    for (const resolve of member.owed) resolve(unseen ? null : undefined);
     return stopped;
   }
 
