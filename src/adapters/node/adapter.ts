@@ -14,6 +14,7 @@ import { withHeadroom } from "../workers/headroom.ts";
 import { NODE_PORT, nodeThreads } from "../workers/node_threads.ts";
 import { Pool } from "../workers/pool.ts";
 import { callText, portableText, programText } from "../workers/program.ts";
+import { isPatched } from "./patches.ts";
 import { streamsAsText, streamsAsTextSync } from "./text_names.ts";
 
 const STREAM = { stream: true };
@@ -35,11 +36,15 @@ export function makeNodeAdapter(fs: typeof import("node:fs"), plain: FsAdapter):
     listerSync: () => listSync,
     sifts: mayBelieveSizes,
   };
+  const patched: Runtime = { pool, rights: runtime.rights, statsOnly: true };
+
+  // A look goes through `opendir`, which a patch of `readdir` may know nothing of.
+  const looks = (options?: ListOptions): boolean => options?.[LOOK] === true && !isPatched(fs);
 
   // A stat before every listing would cost half as much time again, so only the first get one.
   let probesLeft = PROBES;
   const readDir = async (path: string, options?: ListOptions): Promise<Listing> => {
-    if (options?.[LOOK]) return inOrder(await sample(await plain.readDir(path, STREAM) as never));
+    if (looks(options)) return inOrder(await sample(await plain.readDir(path, STREAM) as never));
     if (options?.stream && probesLeft > 0) {
       if (await streamsAsText(fs, path)) return await stream(fs, path, "latin1");
       probesLeft--;
@@ -56,7 +61,7 @@ export function makeNodeAdapter(fs: typeof import("node:fs"), plain: FsAdapter):
     ...plain,
     readDir,
     readDirSync: (path, options?: ListOptions) =>
-      options?.[LOOK]
+      looks(options)
         ? inOrder(sampleSync(plain.readDirSync!(path, STREAM) as never))
         : options?.stream && streamsAsTextSync(fs, path)
         ? streamSync(fs, path, "latin1")
@@ -66,7 +71,7 @@ export function makeNodeAdapter(fs: typeof import("node:fs"), plain: FsAdapter):
       probesLeft = PROBES;
       return pool.retain();
     },
-  }, (settings) => new RunReader(settings, runtime));
+  }, (settings) => new RunReader(settings, isPatched(fs) ? patched : runtime));
 }
 
 /** Gives a whole listing from `opendir` the order that it has from `readdir`. */

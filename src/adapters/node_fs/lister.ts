@@ -66,15 +66,15 @@ function tooLarge(probe: Probe, size: number): "huge" | "careful" | undefined {
   return probe === "tiny" && size > TINY_DIRECTORY_BYTES ? "careful" : undefined;
 }
 
-/** A name that may have lost a byte is left to the plain call. */
+/** A name that may have lost a byte, or that came without its type, is left to the plain call. */
 function answerOf(dirents: Dirent[]): Batch | "careful" {
-  // Each item takes its entry's place, so a listing costs no second array.
-  const items = dirents as unknown[] as Item[];
+  // A copy has its full length at once, and a patched `readdir` may want its array again.
+  const items = dirents.slice() as unknown[] as Item[];
   let holds = 0;
   for (let at = 0; at < dirents.length; at++) {
     const dirent = dirents[at];
     const { name } = dirent;
-    if (name.includes("\ufffd")) return "careful";
+    if (name === undefined || name.includes("\ufffd")) return "careful";
     if (dirent.isFile()) items[at] = name;
     else {
       const type = dirent.isDirectory() ? "dir" : listedType(dirent);

@@ -37,6 +37,8 @@ export interface Runtime {
   scout?(): Scout | undefined;
   /** With it, workers list only where they also stat, have libc, or serve a streak. */
   readonly list?: Lister;
+  /** Workers would not list what this thread's calls do, so they only stat. */
+  readonly statsOnly?: boolean;
   /** Running workers list faster than `list`, but are too slow to start for one walk. */
   readonly streak?: Streak;
   /** Gives what a synchronous walk of `root` lists with if it has no scout. */
@@ -258,7 +260,7 @@ export class RunReader extends PlainReader {
     this.#access = this.#rights();
     if (this.#access !== undefined) this.#errands.claim(this.#access, path, identity);
     const { sync, stats, stream, maxDepth, readAhead } = this.settings;
-    const portable = this.#access === "portable" && !stream;
+    const portable = this.#access === "portable" && !stream && !this.#runtime.statsOnly;
     this.#remote = !sync &&
       (portable ? stats || !this.#runtime.list || this.#joinStreak() : this.#access === "libc");
     // On most file systems a directory has a link for each subdirectory, and two more.
