@@ -86,8 +86,8 @@ function reclaim(): boolean {
 }
 
 /**
- * Calls `done` when a walk's turn has come. It goes through a promise, so that it runs in that walk's
- * async context and not in that of the one that made way.
+ * Calls `done` when a walk's turn has come. It goes through a promise, to run in that walk's async
+ * context and not in that of the one that made way.
  */
 async function queue(hopeful: boolean, done: (crowded: boolean) => void): Promise<void> {
   const crowded = await new Promise<boolean>((resolve) => {

@@ -1,4 +1,4 @@
-// On Node, a patch of `readdir` holds for the whole of every walk, though a worker would not see it.
+// On Node, a patch of `readdir` holds for the whole of a walk, though a worker would not see it.
 import assert from "node:assert/strict";
 import { inChild } from "../support/child.ts";
 import { only, test } from "../support/runtime.ts";

@@ -1,11 +1,11 @@
 /**
- * A program may replace `readdir` in `node:fs`, to add a virtual tree or to hide files. A worker has
- * its own copy of the module, and would list other names.
+ * A program may replace `readdir` in `node:fs`, to add a virtual tree or to hide files. A worker
+ * has its own copy of the module, and would list other names.
  */
 
 type Fs = typeof import("node:fs");
 
-/** Whether that is so. Node's own calls name its binding; where none does, walks only lose speed. */
+/** Whether that is so. Node's own calls name its binding. A false yes only costs speed. */
 export function isPatched({ readdir, readdirSync }: Fs): boolean {
   return ![readdir, readdirSync]
     .every((call) => Function.prototype.toString.call(call).includes("binding.readdir("));
