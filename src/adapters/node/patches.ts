@@ -5,7 +5,7 @@
 
 type Fs = typeof import("node:fs");
 
-/** Whether that is so. Node's own calls name its binding. A false yes only costs speed. */
+/** Whether that is so. Node's own calls name its binding. A false yes changes no result. */
 export function isPatched({ readdir, readdirSync }: Fs): boolean {
   return ![readdir, readdirSync]
     .every((call) => Function.prototype.toString.call(call).includes("binding.readdir("));
