@@ -16,6 +16,13 @@ export const WINDOWS: boolean = deno
   ? deno.build?.os === "windows"
   : globalThis.process?.platform === "win32";
 
+const NODE = !deno && !("Bun" in globalThis) && globalThis.process?.release?.name === "node";
+
+/** Milliseconds on a steady clock. Node takes 1.5 ms to load its `performance`, so that is spared. */
+export function now(): number {
+  return NODE ? process.uptime() * 1000 : performance.now();
+}
+
 export function workingDirectory(): string {
   return (deno ?? process).cwd();
 }

@@ -1,3 +1,4 @@
+import { now } from "../adapters/host.ts";
 import { threadCount } from "../adapters/workers/thread.ts";
 import { AsyncWalk } from "../drivers/async_walk.ts";
 import { makePlan } from "../drivers/make_plan.ts";
@@ -29,7 +30,7 @@ export class Lister {
   readonly #output: Output;
   readonly #file: CheckpointFile | undefined;
   readonly #stopper = new AbortController();
-  readonly #began = performance.now();
+  readonly #began = now();
   #savedAt = this.#began;
   #walk: AsyncWalk | undefined = undefined;
   #latest = "";
@@ -130,14 +131,13 @@ export class Lister {
   }
 
   #save(): void {
-    this.#savedAt = performance.now();
+    this.#savedAt = now();
     if (this.#written.index < this.#command.roots.length) this.#file?.save(this.#written);
   }
 
   async #tick(): Promise<void> {
-    const now = performance.now();
-    if (now - this.#savedAt >= SAVE_MS) this.#save();
-    if (this.#walk && now - this.#began >= LONG_MS && this.#showsProgress) {
+    if (now() - this.#savedAt >= SAVE_MS) this.#save();
+    if (this.#walk && now() - this.#began >= LONG_MS && this.#showsProgress) {
       const { files, dirs, others, errors } = this.#walk.progress;
       showStatus(`${files + dirs + others} entries, ${errors} errors: ${this.#latest}`);
     }

@@ -1,3 +1,4 @@
+import { now } from "../adapters/host.ts";
 import type { Plan } from "../core/plan.ts";
 import type { Reader } from "../core/reader.ts";
 import type { Scheduler, Watcher } from "../core/scheduler.ts";
@@ -83,17 +84,17 @@ export class AsyncDriver implements Watcher {
     this.#held = false;
     if (this.#begun) return;
     this.#begun = true;
-    this.#sliceEnd = performance.now() + this.#sliceMs;
+    this.#sliceEnd = now() + this.#sliceMs;
     this.#reader.begin();
   }
 
   #look(): void {
     this.#steps = 0;
-    if (this.#resting || performance.now() < this.#sliceEnd) return;
+    if (this.#resting || now() < this.#sliceEnd) return;
     this.#resting = true;
     nextTurn(() => {
       this.#resting = false;
-      this.#sliceEnd = performance.now() + this.#sliceMs;
+      this.#sliceEnd = now() + this.#sliceMs;
       if (!this.#held) this.#io.pump();
       this.#rouse();
     });

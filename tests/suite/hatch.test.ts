@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import process from "node:process";
 import { walk, walkSync } from "../../mod.ts";
 import { HATCH_BYTES, openHatch } from "../../src/adapters/workers/hatch.ts";
 import { REFUSED } from "../../src/adapters/workers/protocol.ts";
@@ -122,7 +123,8 @@ test("the event loop turns while a worker is held up, even if the clock has been
       let ticks = 0;
       const timer = setInterval(() => ticks++, 1);
       const { now } = performance;
-      performance.now = () => 0;
+      const { uptime } = process;
+      performance.now = process.uptime = () => 0;
       try {
         const seen = [];
         for await (const entry of walk(root, { fs, ...OPTIONS })) {
@@ -134,6 +136,7 @@ test("the event loop turns while a worker is held up, even if the clock has been
       } finally {
         clearInterval(timer);
         performance.now = now;
+        process.uptime = uptime;
       }
     });
   }));

@@ -12,7 +12,7 @@ test(
   () =>
     withTree(TREE, async (root) => {
       const body = async ({ walk, fs, process }, root) => {
-        performance.now = () => 0; // The walks are a streak however busy the machine is.
+        process.uptime = () => 0; // The walks are a streak however busy the machine is.
         let workers = 0;
         process.on("worker", () => workers++);
         const hidden = async (options) =>

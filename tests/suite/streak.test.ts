@@ -17,7 +17,7 @@ const tree = () => many(32, () => many(32, () => ({ f: "" })));
  * the machine is.
  */
 async function repeated({ walk, fs, process }, rounds = 200) {
-  performance.now = () => 0;
+  process.uptime = () => 0;
   const { prototype } = process.getBuiltinModule("node:worker_threads").Worker;
   const { postMessage } = prototype;
   const { opendir } = fs;
@@ -124,7 +124,7 @@ test(
     withTree({ a: tree(), b: tree(), small: many(250, () => ({})) }, async (cwd) => {
       const body = async ({ walk, fs, process }, { roots, walks, gap = 0, options, remote }) => {
         let clock = 0, started = false;
-        performance.now = () => clock;
+        process.uptime = () => clock / 1000;
         process.on("worker", () => started = true);
         if (remote) fs.statfs = (_, done) => done(null, { type: 0x6969 });
         for (let round = 0; round < walks; round++, clock += gap) {

@@ -314,6 +314,23 @@ test(
 );
 
 test(
+  "a walk too small for workers does not make Node load its performance timers",
+  () =>
+    withTree(many(300, () => ({ f: "" })), async (root) => {
+      const body = async ({ DirWalker, walk }, root) => {
+        let looks = 0;
+        const real = performance;
+        Object.defineProperty(globalThis, "performance", { get: () => (looks++, real) });
+        const { length } = await walk(root).toArray();
+        await new DirWalker(`${root}/n0`).done;
+        return { length, looks };
+      };
+      assert.deepEqual(await inChild(body, [root]), { length: 601, looks: 0 });
+    }, "memory"),
+  only("node"),
+);
+
+test(
   "however a walk ends, Deno's leak checks find no port, timer or call left of it",
   () =>
     withTree(many(300, () => ({ f: "" })), async (cwd) => {

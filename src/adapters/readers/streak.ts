@@ -1,3 +1,4 @@
+import { now } from "../host.ts";
 import { IDLE_MS } from "../workers/program.ts";
 
 /** After this many listings a streak is taken to go on long enough to pay for workers. */
@@ -20,7 +21,7 @@ export class Streak {
 
   /** A walk of `root` begins. Says whether it goes on with the streak. */
   begin(root: string): boolean {
-    if (performance.now() - this.#endedAt > IDLE_MS) this.#root = "";
+    if (now() - this.#endedAt > IDLE_MS) this.#root = "";
     return root === this.#root;
   }
 
@@ -39,6 +40,6 @@ export class Streak {
       this.#listings = 0;
     }
     if (listings >= FEWEST) this.#listings += Math.min(MOST, listings);
-    this.#endedAt = performance.now();
+    this.#endedAt = now();
   }
 }
