@@ -16,7 +16,9 @@ export const WINDOWS: boolean = deno
   ? deno.build?.os === "windows"
   : globalThis.process?.platform === "win32";
 
-const NODE = !deno && !("Bun" in globalThis) && globalThis.process?.release?.name === "node";
+/** Whether this is Node itself, which Deno and Bun pose as. */
+export const NODE: boolean = !deno && !("Bun" in globalThis) &&
+  globalThis.process?.release?.name === "node";
 
 /** Milliseconds on a steady clock. Node takes 1.5 ms to load its `performance`, so that is spared. */
 export function now(): number {

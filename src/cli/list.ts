@@ -1,4 +1,4 @@
-import { now } from "../adapters/host.ts";
+import { NODE, now } from "../adapters/host.ts";
 import { threadCount } from "../adapters/workers/thread.ts";
 import { AsyncWalk } from "../drivers/async_walk.ts";
 import { makePlan } from "../drivers/make_plan.ts";
@@ -85,8 +85,7 @@ export class Lister {
     const onError = (error: WalkError): void =>
       complain(error.message + rootHint(error, this.#command));
     // With two cores, Node's thread pool costs more than it gains. Stats are worth sharing out.
-    const onNode = !("Deno" in globalThis || "Bun" in globalThis);
-    const blocks = onNode && !options.stats && threadCount() <= 2;
+    const blocks = NODE && !options.stats && threadCount() <= 2;
     const plan = usage(() =>
       makePlan(blocks ? "walkSync" : "walk", roots[index], { ...options, resumeFrom })
     );

@@ -3,6 +3,7 @@
  * so it must stop with its walk. A `node:` one can wait for the next.
  */
 
+import { now } from "../host.ts";
 import { NODE_PORT, nodeThreads } from "../workers/node_threads.ts";
 import { IDLE_MS } from "../workers/program.ts";
 import type { Spawn } from "../workers/thread.ts";
@@ -25,7 +26,7 @@ export function denoThreads(
   let live = 0;
   return (onMessage) => {
     // Within that time, a worker that waits would still have been there.
-    if (live === 0) restarts = performance.now() - stoppedAt < IDLE_MS ? restarts + 1 : 0;
+    if (live === 0) restarts = now() - stoppedAt < IDLE_MS ? restarts + 1 : 0;
     // A worker has the rights of the moment that it starts, and would prompt for a path granted later.
     const waits = restarts >= RESTARTS && unrestricted("read");
     const thread = (waits ? waiting : passing)(onMessage);
@@ -36,7 +37,7 @@ export function denoThreads(
       stale: () => waits && rights() !== given,
       stop() {
         live--;
-        stoppedAt = waits ? -Infinity : performance.now();
+        stoppedAt = waits ? -Infinity : now();
         return thread.stop();
       },
     };
