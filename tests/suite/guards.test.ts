@@ -98,15 +98,17 @@ test(
   "a walk that streams asks for Deno's rights again before libc reads, and not for small ones",
   () =>
     withTree({ small: many(30, () => ({})), outer: { huge: huge() } }, async (cwd) => {
-      const body = async ({ walk, process }) => {
-        const { permissions, readDir } = Deno;
+      const body = async ({ walk, process, denoWith }) => {
+        const { permissions } = Deno;
         const query = permissions.querySync.bind(permissions);
         let asked, plain;
         permissions.querySync = (right) => (asked += right.name === "run", query(right));
-        Deno.readDir = (path) => (plain.push(path.slice(process.cwd().length + 1)), readDir(path));
+        const fs = await denoWith({
+          readDir: (path) => (plain.push(path.slice(process.cwd().length + 1)), Deno.readDir(path)),
+        });
         const streamed = async (root) => {
           [asked, plain] = [0, []];
-          const { length } = await walk(root, { stream: true }).toArray();
+          const { length } = await walk(root, { fs, stream: true }).toArray();
           return { length, plain, asked };
         };
         const seen = [await streamed("small"), await streamed("outer")];
@@ -297,5 +299,29 @@ test("disposing of a walk ends it, and closes its listing", () =>
       assert.equal(open(), "1");
       await entries[dispose]();
       assert.deepEqual([open(), await entries.next()], ["0", { value: undefined, done: true }]);
+    }
+  }));
+
+test("an async walk makes no blocking call on this thread, whoever reads for it", () =>
+  withTree({ tree: { ...wide(), big: huge() } }, async (cwd) => {
+    const body = async ({ walk, fs }, stats) => {
+      const api = globalThis.Deno ?? fs;
+      const entries = walk("tree", { stats });
+      // From before the root, this would be a patch, and the walk would read in another way.
+      await entries.next();
+      const blocking = [];
+      for (const name of Object.keys(api)) {
+        if (!/^(l?stat(fs)?|read[dD]ir|open(dir)?)Sync$/.test(name)) continue;
+        const real = api[name];
+        api[name] = (...args) => (blocking.push(name), real(...args));
+      }
+      const { length } = await entries.toArray();
+      api.statSync("tree/big"); // Shows that such a call is seen.
+      return [length, ...blocking.slice(0, 9)];
+    };
+    for (const deno of RIGHTS) {
+      for (const stats of [false, true]) {
+        assert.deepEqual(await inChild(body, [stats], { cwd, deno }), [7341, "statSync"]);
+      }
     }
   }));

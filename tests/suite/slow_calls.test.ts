@@ -225,25 +225,25 @@ test(
   "Deno reads 16 slow directories at a time, and leaves descriptors free under ulimit -n 64",
   () =>
     withSlowTree(async (cwd) => {
-      const body = async ({ walk }) => {
-        const { readDir } = Deno;
+      const body = async ({ walk, denoWith }) => {
         const seen = { most: 0, refused: 0 };
         let open = 0;
-        Deno.readDir = async function* (path) {
+        async function* readDir(path) {
           seen.most = Math.max(seen.most, ++open);
           try {
             if (open > 8) {
               await Deno.open("/dev/null").then((file) => file.close(), () => seen.refused++);
             }
-            yield* readDir(path);
+            yield* Deno.readDir(path);
           } finally {
             open--;
           }
-        };
+        }
+        const fs = await denoWith({ readDir });
         let count;
         // On a busy machine a walk may be over before a worker has timed any call.
         for (let tries = 0; tries < 5 && seen.most <= 8; tries++) {
-          count = (await walk("tree").toArray()).length;
+          count = (await walk("tree", { fs }).toArray()).length;
         }
         return [count, seen];
       };

@@ -6,7 +6,8 @@ import { command, ROOT, run, RUNTIME, source } from "./runtime.ts";
 /**
  * Calls `body(kit, ...args)` in a new process of this runtime, and gives its result. `kit` holds the
  * main entry, the filters, walks.ts, descriptors.ts, `stdWalk`, `fs` and `process`; `body` can
- * use nothing else from outside.
+ * use nothing else from outside. Its `denoWith(calls)` gives Deno's adapter over those calls, which
+ * unlike a stub leaves it its workers and libc.
  */
 export async function inChild(body, args = [], options = {}) {
   const { deno = ["-A"], flags = [], wrap = (argv) => argv, ...rest } = options;
@@ -25,7 +26,11 @@ export async function inChild(body, args = [], options = {}) {
     import * as descriptors from ${from("tests/support/descriptors.ts")};
     import fs from "node:fs";
     import process from "node:process";
-    const kit = { ...main, ...filters, ...globs, ...walks, ...descriptors, stdWalk, defaultAdapter, nodeAdapter, fs, process };
+    const denoWith = async (calls) =>
+      (await import(${
+      from("src/adapters/deno/adapter.ts")
+    })).makeDenoAdapter(Object.setPrototypeOf(calls, Deno));
+    const kit = { ...main, ...filters, ...globs, ...walks, ...descriptors, stdWalk, defaultAdapter, nodeAdapter, denoWith, fs, process };
     console.log(JSON.stringify(await (${body})(kit, ...${JSON.stringify(args)})));`,
     { mode: 0o644 },
   );

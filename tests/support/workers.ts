@@ -59,7 +59,7 @@ export function scouted(
     state.requests++;
     return Pool.prototype.submit.call(pool, onRequest(request), ...rest);
   };
-  const runtime = { pool, narrow, rights: () => () => access };
+  const runtime = { pool, narrow, rights: () => () => access, patched: () => false };
   const plain = recording({ ...defaultAdapter(), retain: () => pool.retain() });
   const fs = withReader({ ...plain }, (settings) => new RunReader(settings, runtime));
   return { fs, plain, pool, state };

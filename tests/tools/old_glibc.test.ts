@@ -16,10 +16,11 @@ const MISSING = (process.arch !== "x64" && "this glibc is for x64") ||
 const PROGRAM = `import { walk } from "@x/dir-walker";
   import { bunAdapter } from "@x/dir-walker/adapters/bun";
   const fs = process.getBuiltinModule("node:fs");
+  const unpatched = walk("tree", { stats: true });
   const { lstat } = fs;
   let plainStats = 0;
   fs.lstat = (...args) => (plainStats++, lstat(...args));
-  const entries = await walk("tree", { stats: true }).toArray();
+  const entries = await unpatched.toArray();
   const same = entries.filter(({ path, stat }) => stat.ino === fs.lstatSync(path).ino);
   const listing = bunAdapter().readDirSync("tree/big");
   console.log(JSON.stringify({

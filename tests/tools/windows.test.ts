@@ -132,9 +132,6 @@ test(
     withProject({ tree: { ...wide(), z: many(50, () => "123") } }, async (cwd) => {
       const seen = await onWindows(cwd, async ({ walk, process, builtin }) => {
         const fs = builtin("node:fs");
-        const { lstat } = fs;
-        let plainStats = 0;
-        fs.lstat = (...args) => (plainStats++, lstat(...args));
         // Wine's stats are so slow that a worker with a clock would hand them back.
         const threads = builtin("node:worker_threads");
         threads.Worker = class extends threads.Worker {
@@ -143,6 +140,10 @@ test(
           }
         };
         const first = walk("tree", { stats: true, sort: true });
+        // Only now, so that the first walk takes no notice of it.
+        const { lstat } = fs;
+        let plainStats = 0;
+        fs.lstat = (...args) => (plainStats++, lstat(...args));
         const entries = [];
         const home = process.cwd();
         for await (const entry of first) {

@@ -1,27 +1,23 @@
 /** Bun's calls: `node:fs`, with libc for runs and wherever a listing may have to stream. */
 
-import type { Stats } from "node:fs";
 import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
-import type { DirEntry, FsAdapter, Listing, Stat } from "../../fs_adapter.ts";
+import type { DirEntry, FsAdapter, Listing, ListingSync, Stat } from "../../fs_adapter.ts";
 import { WINDOWS } from "../host.ts";
 import { Binding, type Descriptor, streamIn } from "../libc/binding.ts";
 import type { System } from "../libc/libc.ts";
 import { failedToOpen, nodeCalls } from "../node_fs/calls.ts";
 import { invoke } from "../node_fs/invoke.ts";
 import { believesSizes, nodeLister, nodeListerSync } from "../node_fs/lister.ts";
-import { fromStats, nativePath } from "../node_fs/values.ts";
+import { nativePath } from "../node_fs/values.ts";
 import { withReader } from "../readers/choose.ts";
 import { RunReader, type Runtime } from "../readers/run_reader.ts";
 import { lazily, sample } from "../streams.ts";
 import type { Pool } from "../workers/pool.ts";
-import { crossing } from "../workers/protocol.ts";
 import { bunFfi } from "./ffi.ts";
 import { bunFs } from "./fs.ts";
+import { isPatched } from "./patches.ts";
 import { bunPool } from "./pool.ts";
 import { before } from "./version.ts";
-
-/** The part of the `Bun` namespace that is used. */
-declare const Bun: { file(path: string): { stat(): Promise<Stats> } };
 
 /** The adapter for Bun. It uses libc on a `system` that has one. */
 export function makeBunAdapter(system: System | undefined): FsAdapter {
@@ -31,38 +27,19 @@ export function makeBunAdapter(system: System | undefined): FsAdapter {
   const runtime: Runtime = {
     pool,
     rights: () => () => libc ? "libc" : "portable",
+    patched: () => isPatched("readdir", "stat", "lstat"),
     scout: () => libc!.scout,
     list: nodeLister(bunFs),
     listerSync: () => nodeListerSync(bunFs),
     narrow: true,
   };
-  const portable = portableCalls();
+  const portable = nodeCalls(bunFs(), false);
   return withReader({
     ...portable,
     ...libc && listings(portable, libc, pool, system.openFlags),
     separator: WINDOWS ? "\\" : "/",
     retain: () => pool.retain(),
   }, (settings) => new RunReader(settings, runtime));
-}
-
-/** Loading `node:fs` takes as long as starting a worker, and a walk through libc may never need it. */
-function portableCalls(): FsAdapter {
-  let calls: FsAdapter | undefined;
-  const loaded = (): FsAdapter => calls ??= nodeCalls(bunFs(), false);
-  return {
-    readDir: (path, options) => loaded().readDir(path, options),
-    readDirSync: (path, options) => loaded().readDirSync!(path, options),
-    stat(path, options) {
-      const plain = (): Promise<Stat> => loaded().stat(path, options);
-      const own = calls === undefined && options?.follow && path[0] === "/" && crossing(path);
-      return own ? Bun.file(path).stat().then(fromStats, plain) : plain();
-    },
-    statSync: (path, options) => loaded().statSync!(path, options),
-    readFile: (path) => loaded().readFile!(path),
-    readFileSync: (path) => loaded().readFileSync!(path),
-    realPath: (path) => loaded().realPath!(path),
-    realPathSync: (path) => loaded().realPathSync!(path),
-  };
 }
 
 /** Listings that stream when they are huge, which Bun has no call for. */
@@ -78,7 +55,7 @@ function listings(
     return libc.descriptor(fd, () => new Promise((resolve) => fs.close(fd, resolve)));
   };
   const stream = async (path: string): Promise<ReturnType<typeof streamIn>> => {
-    // A worker that is running spares loading `node:fs`, which has the error if there is one.
+    // Where a worker cannot open it, `node:fs` has the error.
     const opened = pool.ready > 0 && await libc.openIn(pool, path) || await open(path);
     return streamIn(
       pool,
@@ -92,9 +69,8 @@ function listings(
   const list = async (path: string): Promise<Listing> => {
     // Where this fails the listing will too, with the error that is due.
     const stat = await portable.stat(path, { follow: true }).catch(() => undefined);
-    if (stat?.type === "dir" && stat.size >= HUGE_DIRECTORY_BYTES) {
-      return lazily(() => stream(path));
-    }
+    if (isHuge(stat)) return lazily(() => stream(path));
+    if (isPatched("readdir")) return await portable.readDir(path);
     const small = stat === undefined ||
       await new Promise((done) => believesSizes(bunFs(), path, Number(stat.dev), done));
     try {
@@ -108,13 +84,27 @@ function listings(
     return await sample(await stream(path));
   };
 
+  const statSync = (path: string): Stat | undefined => {
+    try {
+      return portable.statSync!(path, { follow: true });
+    } catch {
+      return undefined;
+    }
+  };
+  const listSync = (path: string, streamed: boolean | undefined): ListingSync => {
+    const plain = !streamed && isPatched("readdir") && !isHuge(statSync(path));
+    // `node:fs` takes any name, and has the error if it is a real one.
+    const open = (): number => bunFs().openSync(nativePath(path), flags);
+    return (plain ? undefined : libc.listSync(path, streamed, (all) => all, open)) ??
+      portable.readDirSync!(path);
+  };
+
   return {
     readDir: (path, options) => options?.stream ? stream(path) : list(path),
-    readDirSync: (path, options) =>
-      // `node:fs` takes any name, and has the error if it is a real one.
-      libc.listSync(path, options?.stream, (all) =>
-        all, () =>
-        bunFs().openSync(nativePath(path), flags)) ??
-        portable.readDirSync!(path),
+    readDirSync: (path, options) => listSync(path, options?.stream),
   };
+}
+
+function isHuge(stat: Stat | undefined): boolean {
+  return stat?.type === "dir" && stat.size >= HUGE_DIRECTORY_BYTES;
 }

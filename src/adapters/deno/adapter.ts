@@ -14,6 +14,7 @@ import { denoCalls } from "./calls.ts";
 import { hasDotDot } from "./dot_dot.ts";
 import { denoListerSync } from "./lister.ts";
 import { MAX_OPENINGS } from "./openings.ts";
+import { isStubbed } from "./stubs.ts";
 import { denoThreads } from "./threads.ts";
 
 /** The adapter for Deno. It uses libc only where that gives it no right that the program lacks. */
@@ -24,7 +25,8 @@ export function makeDenoAdapter(deno: DenoApi): FsAdapter {
     const { state, partial } = deno.permissions.querySync({ name });
     return state === "granted" && !partial;
   };
-  const hasLibc = (): boolean => libc !== undefined && unrestricted("ffi") && unrestricted("read");
+  const hopeless = (): boolean => libc === undefined || isStubbed();
+  const hasLibc = (): boolean => !hopeless() && unrestricted("ffi") && unrestricted("read");
   const program = (port: string): string =>
     programText(
       port,
@@ -43,6 +45,7 @@ export function makeDenoAdapter(deno: DenoApi): FsAdapter {
     deno,
     pool,
     (path) => hasLibc() && (hasAllRights() || isOrdinary(path)) ? libc : undefined,
+    hopeless,
   );
 
   const rights = ({ followSymlinks }: Settings, root: string): () => Access => {
@@ -56,6 +59,7 @@ export function makeDenoAdapter(deno: DenoApi): FsAdapter {
   const runtime: Runtime = {
     pool,
     rights,
+    patched: isStubbed,
     scout: () => confined(libc!.scout, hasAllRights, isOrdinary),
     // The plain call can stream through libc, and knows where `..` leads.
     listerSync: (root) => hasLibc() || hasDotDot(root) ? undefined : listSync,

@@ -44,11 +44,12 @@ function fromFileInfo(info: FileInfo): Stat {
   return stat;
 }
 
-/** `libcFor` gives libc where it may list a path. */
+/** `libcFor` gives libc where it may list a path. `hopeless` is a quick way to know that it will not. */
 export function denoCalls(
   deno: DenoApi,
   pool: Pool,
   libcFor: (path: string) => Binding | undefined,
+  hopeless: () => boolean,
 ): FsAdapter {
   // Deno would pass U+FFFD for a stray byte, and so reach some other entry.
   const reachable = (path: string): string => {
@@ -118,7 +119,7 @@ export function denoCalls(
    * first entry by some 35 ms.
    */
   const streamFast = async (path: string, running: boolean): Promise<Listing | undefined> => {
-    const hopeful = (running || pool.retained) && (hadAllRights ||= hasAllRights());
+    const hopeful = (running || pool.retained) && !hopeless() && (hadAllRights ||= hasAllRights());
     if (!hopeful || !(running || await isHuge(path))) return undefined;
     const libc = (hadAllRights = hasAllRights()) && libcFor(path);
     if (!libc) return undefined;

@@ -31,15 +31,16 @@ export function makeNodeAdapter(fs: typeof import("node:fs"), plain: FsAdapter):
     pool,
     // A worker would not be bound by the permission model.
     rights: () => () => process.permission ? undefined : "portable",
+    patched: () => isPatched(fs, "readdir", "stat", "lstat"),
     list: nodeLister(() => fs),
     streak: new Streak(),
     listerSync: () => listSync,
     sifts: mayBelieveSizes,
   };
-  const patched: Runtime = { pool, rights: runtime.rights, statsOnly: true };
 
   // A look goes through `opendir`, which a patch of `readdir` may know nothing of.
-  const looks = (options?: ListOptions): boolean => options?.[LOOK] === true && !isPatched(fs);
+  const looks = (options?: ListOptions): boolean =>
+    options?.[LOOK] === true && !isPatched(fs, "readdir");
 
   // A stat before every listing would cost half as much time again, so only the first get one.
   let probesLeft = PROBES;
@@ -71,7 +72,7 @@ export function makeNodeAdapter(fs: typeof import("node:fs"), plain: FsAdapter):
       probesLeft = PROBES;
       return pool.retain();
     },
-  }, (settings) => new RunReader(settings, isPatched(fs) ? patched : runtime));
+  }, (settings) => new RunReader(settings, runtime));
 }
 
 /** Gives a whole listing from `opendir` the order that it has from `readdir`. */

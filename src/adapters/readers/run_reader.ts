@@ -22,8 +22,11 @@ const RUNS_PER_WORKER = 3;
 /** What a listing counts for, in stats, toward starting the workers. */
 const LISTING_COST = 8;
 
-/** Fewer stats than this come back sooner by the plain call than from behind a worker's runs. */
+/** Fewer stats come back sooner by the plain call than from behind runs, where a walk has those. */
 const FEW_STATS = 4;
+
+/** Under a patch a walk makes this many stats itself, so a small one is the same if workers are up. */
+const PATCHED_STATS = 2048;
 
 /** How a scout may read: through libc, which stops at a huge listing, or by the runtime's calls. */
 export type Access = "libc" | "portable" | undefined;
@@ -37,8 +40,8 @@ export interface Runtime {
   scout?(): Scout | undefined;
   /** With it, workers list only where they also stat, have libc, or serve a streak. */
   readonly list?: Lister;
-  /** Workers would not list what this thread's calls do, so they only stat. */
-  readonly statsOnly?: boolean;
+  /** Whether the program has replaced the runtime's listing or stat, which a scout would go round. */
+  patched(): boolean;
   /** Running workers list faster than `list`, but are too slow to start for one walk. */
   readonly streak?: Streak;
   /** Gives what a synchronous walk of `root` lists with if it has no scout. */
@@ -57,6 +60,9 @@ export interface Runtime {
 export class RunReader extends PlainReader {
   readonly #runtime: Runtime;
   readonly #errands: Errands;
+  /** The adapter's methods then make every listing, and `#ownStats` more stats. */
+  readonly #patched: boolean;
+  #ownStats: number;
   #listSync: ListerSync | undefined = undefined;
   #begun = false;
   #dev = 0;
@@ -75,6 +81,8 @@ export class RunReader extends PlainReader {
   constructor(settings: Settings, runtime: Runtime) {
     super(settings, true);
     this.#runtime = runtime;
+    this.#patched = runtime.patched();
+    this.#ownStats = this.#patched ? PATCHED_STATS : 0;
     this.#errands = new Errands(runtime.pool, settings, () => this.#giveUpScouts());
   }
 
@@ -97,7 +105,7 @@ export class RunReader extends PlainReader {
 
   /** A stream costs Node several whole listings, so it is kept for where a size cannot rule it out. */
   get #streamsAll(): boolean {
-    return this.settings.stream && !this.#runtime.sifts?.(this.#dev);
+    return this.settings.stream && (this.#patched || !this.#runtime.sifts?.(this.#dev));
   }
 
   /** Without read-ahead, a worker's answers come through a hatch. */
@@ -107,7 +115,7 @@ export class RunReader extends PlainReader {
 
   override get packs(): boolean {
     const scouts = this.settings.sync ? this.#scout !== undefined : this.#runtime.pool.ready > 0;
-    return scouts && this.#access !== undefined && !this.#errands.slow;
+    return scouts && this.#access !== undefined && !this.#errands.slow && this.#ownStats === 0;
   }
 
   override end(): void | Promise<void> {
@@ -126,7 +134,7 @@ export class RunReader extends PlainReader {
     const { settings } = this;
     const { dir, way, levels } = run[0];
     const libc = this.#access === "libc";
-    if (way !== "run") return super.list(run, quota, done);
+    if (way !== "run" || this.#patched) return super.list(run, quota, done);
     if (this.#scout !== undefined && this.#mayScout()) {
       const path = crossing(this.locate(dir.path));
       this.#scout.pace.begin();
@@ -173,10 +181,13 @@ export class RunReader extends PlainReader {
     if (!this.#begun) return this.#findRoot(paths[0], done);
     const { pool } = this.#runtime;
     const remote = !this.settings.sync && this.#access !== undefined &&
-      paths.length >= FEW_STATS && !this.#overlaps;
+      (paths.length >= FEW_STATS || this.#patched) && !this.#overlaps;
     this.#errands.note(paths.length);
     if (remote && this.settings.stats) pool.demand(paths.length, this.settings.readAhead);
-    if (!remote || pool.ready === 0 || !this.#mayScout()) return super.stats(paths, follow, done);
+    if (!remote || this.#ownStats > 0 || pool.ready === 0 || !this.#mayScout()) {
+      this.#ownStats = Math.max(0, this.#ownStats - paths.length);
+      return super.stats(paths, follow, done);
+    }
 
     const targets = (part: string[]): string =>
       part.map((path) => crossing(this.locate(path))).join("\0");
@@ -259,8 +270,9 @@ export class RunReader extends PlainReader {
     this.#rights = this.#runtime.rights(this.settings, this.locate(root));
     this.#access = this.#rights();
     if (this.#access !== undefined) this.#errands.claim(this.#access, path, identity);
+    if (this.#patched) return;
     const { sync, stats, stream, maxDepth, readAhead } = this.settings;
-    const portable = this.#access === "portable" && !stream && !this.#runtime.statsOnly;
+    const portable = this.#access === "portable" && !stream;
     this.#remote = !sync &&
       (portable ? stats || !this.#runtime.list || this.#joinStreak() : this.#access === "libc");
     // On most file systems a directory has a link for each subdirectory, and two more.
