@@ -4,10 +4,10 @@ import process from "node:process";
 import { walk, walkSync } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
-import { test } from "../support/runtime.ts";
+import { test, until } from "../support/runtime.ts";
 import { FIFO, huge, link, many, nested, sh, withTree } from "../support/trees.ts";
 import { FRONT_ENDS } from "../support/walks.ts";
-import { ACCESSES, scouted, threads } from "../support/workers.ts";
+import { ACCESSES, BLOCKING, scouted, slowClock, threads } from "../support/workers.ts";
 
 /** Each file has a size of its own, so that a stat which slips to a neighbour shows. */
 const sized = (count) =>
@@ -24,6 +24,19 @@ async function linesOf(frontEnd, root, options) {
 
 const plainly = (root, options = {}) =>
   linesOf(FRONT_ENDS.walkSync, root, { ...options, fs: { ...defaultAdapter() } });
+
+/** On a busy machine a walk could end before its worker is ready, or find that one's calls slow. */
+async function byWorker(root, options, harness) {
+  const { fs, pool } = scouted(threads(BLOCKING, slowClock(0)), { first: 0, ...harness });
+  const release = pool.retain();
+  try {
+    pool.demand(1, false);
+    await until(() => pool.ready > 0);
+    return await linesOf(FRONT_ENDS.walk, root, { ...options, fs });
+  } finally {
+    await release();
+  }
+}
 
 test("a huge directory gives the stats that plain calls do, whatever is in it", () => {
   const odd = { "y\u00e9": "1", "y\ufffd": "22", yd: { f: "" }, yp: FIFO, yl: link("yd") };
@@ -67,8 +80,7 @@ test("workers stat a huge directory in a few trips, and a name that is gone is l
         if (trips.push(name) === 2) rmSync(`${root}/z/${name}`);
         return text;
       };
-      const { fs } = scouted(threads(), { access, onRequest });
-      const lines = await linesOf(FRONT_ENDS.walk, root, { ...options, fs });
+      const lines = await byWorker(root, options, { access, onRequest });
       assert.deepEqual(lines, all.filter((line) => !line.includes(`/${trips[1]}"`)));
       assert.equal(lines.length, all.length - 1);
       assert.ok(trips.length <= 6, `${trips.length} trips`);
@@ -85,8 +97,7 @@ test("a huge directory is whole where a worker refuses it, or cannot open it", (
         let spoiled = 0;
         const onRequest = (text) =>
           text.startsWith("pack") ? (spoiled++, text.replace(from, to)) : text;
-        const { fs } = scouted(threads(), { access, onRequest });
-        assert.deepEqual(await linesOf(FRONT_ENDS.walk, root, { ...options, fs }), expected);
+        assert.deepEqual(await byWorker(root, options, { access, onRequest }), expected);
         assert.ok(spoiled > 0);
       }
     }
