@@ -193,11 +193,11 @@ test(
 test("sizes stop counting on a device whose number has passed to another file system", async () => {
   const TMPFS = 0x01021994, OVERLAY = 0x794c7630;
   let type = TMPFS;
-  const list = nodeListerSync(() => ({
+  const list = nodeListerSync({
     statSync: () => ({ size: 40, dev: -1 }),
     statfsSync: () => ({ type }),
     readdirSync: () => [],
-  }));
+  });
   assert.deepEqual(list("/d", "tiny").items, []);
   type = OVERLAY;
   await until(() => list("/d", "tiny") === "careful");

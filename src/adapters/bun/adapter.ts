@@ -24,19 +24,20 @@ export function makeBunAdapter(system: System | undefined): FsAdapter {
   const times = before("1.3.0") ? "unborn" : before("1.3.11") ? "whole" : "exact";
   const libc = system && new Binding(bunFfi, system, times);
   const pool = bunPool(libc);
+  const fs = bunFs();
   const runtime: Runtime = {
     pool,
     rights: () => () => libc ? "libc" : "portable",
     patched: () => isPatched("readdir", "stat", "lstat"),
     scout: () => libc!.scout,
-    list: nodeLister(bunFs),
-    listerSync: () => nodeListerSync(bunFs),
+    list: nodeLister(fs),
+    listerSync: () => nodeListerSync(fs),
     narrow: true,
   };
-  const portable = nodeCalls(bunFs(), false);
+  const portable = nodeCalls(fs, false);
   return withReader({
     ...portable,
-    ...libc && listings(portable, libc, pool, system.openFlags),
+    ...libc && listings(fs, portable, libc, pool, system.openFlags),
     separator: WINDOWS ? "\\" : "/",
     retain: () => pool.retain(),
   }, (settings) => new RunReader(settings, runtime));
@@ -44,13 +45,13 @@ export function makeBunAdapter(system: System | undefined): FsAdapter {
 
 /** Listings that stream when they are huge, which Bun has no call for. */
 function listings(
+  fs: typeof import("node:fs"),
   portable: FsAdapter,
   libc: Binding,
   pool: Pool,
   flags: number,
 ): Pick<FsAdapter, "readDir" | "readDirSync"> {
   const open = async (path: string): Promise<Descriptor> => {
-    const fs = bunFs();
     const fd = await invoke<number>(fs, "open", nativePath(path), flags);
     return libc.descriptor(fd, () => new Promise((resolve) => fs.close(fd, resolve)));
   };
@@ -72,7 +73,7 @@ function listings(
     if (isHuge(stat)) return lazily(() => stream(path));
     if (isPatched("readdir")) return await portable.readDir(path);
     const small = stat === undefined ||
-      await new Promise((done) => believesSizes(bunFs(), path, Number(stat.dev), done));
+      await new Promise((done) => believesSizes(fs, path, Number(stat.dev), done));
     try {
       const entries = small ? await portable.readDir(path) as DirEntry[] : undefined;
       // Only libc has the type of a name that is not UTF-8, and a stat for it could fail.
@@ -94,7 +95,7 @@ function listings(
   const listSync = (path: string, streamed: boolean | undefined): ListingSync => {
     const plain = !streamed && isPatched("readdir") && !isHuge(statSync(path));
     // `node:fs` takes any name, and has the error if it is a real one.
-    const open = (): number => bunFs().openSync(nativePath(path), flags);
+    const open = (): number => fs.openSync(nativePath(path), flags);
     return (plain ? undefined : libc.listSync(path, streamed, (all) => all, open)) ??
       portable.readDirSync!(path);
   };

@@ -16,11 +16,9 @@ const PATH_MAX = 4096;
 /** The calls that the adapter gives a path to, apart from `realpath`. */
 const CALLS = ["open", "readdir", "stat", "lstat", "readFile"].flatMap((n) => [n, `${n}Sync`]);
 
-let mended: Fs | undefined;
-
-/** Loads the module at the first call. */
 export function bunFs(): Fs {
-  return mended ??= !WINDOWS && before("1.4.5") ? mend(builtin("node:fs")) : builtin("node:fs");
+  const fs = builtin("node:fs");
+  return !WINDOWS && before("1.4.5") ? mend(fs) : fs;
 }
 
 function mend(fs: Fs): Fs {

@@ -26,13 +26,13 @@ export function makeNodeAdapter(fs: typeof import("node:fs"), plain: FsAdapter):
   const threads = nodeThreads(program);
   const spawn = WINDOWS ? threads : withHeadroom(threads);
   const pool = new Pool(spawn, { first: 2048, further: 2048, quick: true });
-  const listSync = nodeListerSync(() => fs);
+  const listSync = nodeListerSync(fs);
   const runtime: Runtime = {
     pool,
     // A worker would not be bound by the permission model.
     rights: () => () => process.permission ? undefined : "portable",
     patched: () => isPatched(fs, "readdir", "stat", "lstat"),
-    list: nodeLister(() => fs),
+    list: nodeLister(fs),
     streak: new Streak(),
     listerSync: () => listSync,
     sifts: mayBelieveSizes,

@@ -86,11 +86,9 @@ function answerOf(dirents: Dirent[]): Batch | "careful" {
 }
 
 /** Whatever fails is handed back, and the plain call says why. */
-export function nodeLister(load: () => Fs): Lister {
-  let fs: Fs;
+export function nodeLister(fs: Fs): Lister {
   const list: Lister = (path, probe, done) => {
     try {
-      fs ??= load();
       if (!path.isWellFormed()) throw new Error("The path has to be given as bytes");
       if (probe === undefined) {
         return fs.readdir(path, TYPED, (error, all) => done(error ? CAREFUL : [answerOf(all)]));
@@ -110,11 +108,9 @@ export function nodeLister(load: () => Fs): Lister {
 }
 
 /** The synchronous twin of {@linkcode nodeLister}. */
-export function nodeListerSync(load: () => Fs): ListerSync {
-  let fs: Fs;
+export function nodeListerSync(fs: Fs): ListerSync {
   return (path, probe) => {
     try {
-      fs ??= load();
       if (!path.isWellFormed()) return "careful";
       if (probe !== undefined) {
         const { size, dev } = fs.statSync(path);
