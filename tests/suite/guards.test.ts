@@ -5,8 +5,9 @@ import process from "node:process";
 import { walk, walkSync } from "../../mod.ts";
 import { nodeListerSync } from "../../src/adapters/node_fs/lister.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
+import { openPaths } from "../support/descriptors.ts";
 import { only, ROOT, RUNTIME, test, until } from "../support/runtime.ts";
-import { huge, link, many, sh, wide, withTree } from "../support/trees.ts";
+import { huge, link, many, wide, withTree } from "../support/trees.ts";
 
 /** Walks `secret` while a large walk keeps whatever workers there are running. */
 async function besideALargeWalk({ walk }) {
@@ -292,13 +293,13 @@ test(
 
 test("disposing of a walk ends it, and closes its listing", () =>
   withTree(huge(), async (root) => {
-    const open = () => sh(`ls -l /proc/${process.pid}/fd | grep -c "${root}$" || true`).trim();
+    const open = () => openPaths().filter((path) => path === root).length;
     for (const [frontEnd, dispose] of [[walk, Symbol.asyncDispose], [walkSync, Symbol.dispose]]) {
       const entries = frontEnd(root, { stream: true, readAhead: false });
       for (let i = 0; i < 3; i++) await entries.next();
-      assert.equal(open(), "1");
+      assert.equal(open(), 1);
       await entries[dispose]();
-      assert.deepEqual([open(), await entries.next()], ["0", { value: undefined, done: true }]);
+      assert.deepEqual([open(), await entries.next()], [0, { value: undefined, done: true }]);
     }
   }));
 

@@ -4,9 +4,9 @@ import { walk, walkSync } from "../../mod.ts";
 import { HATCH_BYTES, openHatch } from "../../src/adapters/workers/hatch.ts";
 import { REFUSED } from "../../src/adapters/workers/protocol.ts";
 import { inChild } from "../support/child.ts";
-import { test, until } from "../support/runtime.ts";
+import { test } from "../support/runtime.ts";
 import { many, withTree } from "../support/trees.ts";
-import { BLOCKING, scouted, threads } from "../support/workers.ts";
+import { BLOCKING, scouted, threads, whileReady } from "../support/workers.ts";
 
 const OPTIONS = { sort: true, stats: true, readAhead: false };
 const rowsOf = (entries) => entries.map(({ path, stat }) => [path, stat.type, stat.size, stat.ino]);
@@ -15,14 +15,7 @@ const expected = (root) => rowsOf(walkSync(root, { sort: true, stats: true }).to
 /** Runs `body` with an adapter whose one worker is ready. */
 async function withWorker(calls, body) {
   const { fs, pool, state } = scouted(threads(calls), { first: 0 });
-  const release = pool.retain();
-  try {
-    pool.demand(1, false);
-    await until(() => pool.ready > 0);
-    await body(fs, state);
-  } finally {
-    await release();
-  }
+  await whileReady(pool, () => body(fs, state));
 }
 
 /** Both sides on this thread, with the worker's there, as after a posted request. */

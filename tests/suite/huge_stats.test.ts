@@ -4,10 +4,10 @@ import process from "node:process";
 import { walk, walkSync } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
-import { test, until } from "../support/runtime.ts";
+import { test } from "../support/runtime.ts";
 import { FIFO, huge, link, many, nested, sh, withTree } from "../support/trees.ts";
 import { FRONT_ENDS } from "../support/walks.ts";
-import { ACCESSES, BLOCKING, scouted, slowClock, threads } from "../support/workers.ts";
+import { ACCESSES, BLOCKING, scouted, slowClock, threads, whileReady } from "../support/workers.ts";
 
 /** Each file has a size of its own, so that a stat which slips to a neighbour shows. */
 const sized = (count) =>
@@ -28,14 +28,7 @@ const plainly = (root, options = {}) =>
 /** On a busy machine a walk could end before its worker is ready, or find that one's calls slow. */
 async function byWorker(root, options, harness) {
   const { fs, pool } = scouted(threads(BLOCKING, slowClock(0)), { first: 0, ...harness });
-  const release = pool.retain();
-  try {
-    pool.demand(1, false);
-    await until(() => pool.ready > 0);
-    return await linesOf(FRONT_ENDS.walk, root, { ...options, fs });
-  } finally {
-    await release();
-  }
+  return await whileReady(pool, () => linesOf(FRONT_ENDS.walk, root, { ...options, fs }));
 }
 
 test("a huge directory gives the stats that plain calls do, whatever is in it", () => {

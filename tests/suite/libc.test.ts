@@ -9,9 +9,9 @@ import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { Binding } from "../../src/adapters/libc/binding.ts";
 import { linuxSystem } from "../../src/adapters/libc/libc.ts";
 import { unpackStat } from "../../src/adapters/workers/packed.ts";
-import { IS_ROOT, only, RUNTIME, test, until } from "../support/runtime.ts";
+import { IS_ROOT, only, RUNTIME, test } from "../support/runtime.ts";
 import { link, many, sh, withTree } from "../support/trees.ts";
-import { scouted, threads } from "../support/workers.ts";
+import { scouted, threads, whileReady } from "../support/workers.ts";
 
 const makeFfi = RUNTIME === "deno" ? denoFfi : bunFfi;
 const bind = (ffi = makeFfi) => new Binding(ffi, linuxSystem(process.arch), "exact");
@@ -110,17 +110,12 @@ test(
       const { fs, plain, pool } = scouted(threads(), { access: "libc", first: 0 });
       const stats = async (fs) =>
         (await walk(root, { fs, stats: true, sort: true }).toArray()).map(({ stat }) => stat);
-      const release = pool.retain();
-      try {
-        pool.demand(1, true);
-        await until(() => pool.ready > 0);
+      await whileReady(pool, async () => {
         const found = await stats(fs);
         assert.ok(plain.calls <= 1, "only the root's stat is left to the plain call");
         assert.deepEqual(found, await stats({ ...defaultAdapter() }));
         assert.equal(found.length, Number(sh("find . | wc -l", root)));
-      } finally {
-        await release();
-      }
+      });
     }),
   only("deno", "bun") || !IS_ROOT && "needs root, to make devices",
 );

@@ -15,7 +15,7 @@ import { inChild, RIGHTS } from "../support/child.ts";
 import { CANNOT_DROP, lines, test, unprivileged, until } from "../support/runtime.ts";
 import { FIFO, link, many, sh, trees, wide, withTree, write } from "../support/trees.ts";
 import { pathsOf } from "../support/walks.ts";
-import { ACCESSES, BLOCKING, scouted, slowClock, threads } from "../support/workers.ts";
+import { ACCESSES, BLOCKING, scouted, slowClock, threads, whileReady } from "../support/workers.ts";
 
 /** Takes up the looks that a walk's first listings get, after which it reads in runs. */
 const FIRST = many(70, () => ({}), "0");
@@ -212,14 +212,7 @@ test("one of the first directories gets its look also if a run hands it back", (
       return fields.with(5, "1").join("\0");
     };
     const { fs, pool } = scouted(threads(), { first: 0, further: Infinity, onRequest });
-    const release = pool.retain();
-    try {
-      pool.demand(1, false);
-      await until(() => pool.ready > 0);
-      assert.equal((await walk(root, { fs }).toArray()).length, 201);
-    } finally {
-      await release();
-    }
+    assert.equal((await whileReady(pool, () => walk(root, { fs }).toArray())).length, 201);
     // The root is the first of the 64.
     const looked = [...levels.values()].filter((level) => level === "-1");
     assert.deepEqual([levels.size, looked.length], [100, 63]);

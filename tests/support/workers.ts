@@ -12,7 +12,7 @@ import { Pool } from "../../src/adapters/workers/pool.ts";
 import { callText, portableText, programText } from "../../src/adapters/workers/program.ts";
 import { READY } from "../../src/adapters/workers/protocol.ts";
 import { webThreads } from "../../src/adapters/workers/web_threads.ts";
-import { RUNTIME } from "./runtime.ts";
+import { RUNTIME, until } from "./runtime.ts";
 import { recording } from "./walks.ts";
 
 export const BLOCKING = callText(RUNTIME === "deno" ? denoBlockingCalls : nodeBlockingCalls);
@@ -63,4 +63,16 @@ export function scouted(
   const plain = recording({ ...defaultAdapter(), retain: () => pool.retain() });
   const fs = withReader({ ...plain }, (settings) => new RunReader(settings, runtime));
   return { fs, plain, pool, state };
+}
+
+/** Runs `body` once a worker is ready in `pool`, which was made with `first: 0`. */
+export async function whileReady(pool, body) {
+  const release = pool.retain();
+  try {
+    pool.demand(1, false);
+    await until(() => pool.ready > 0);
+    return await body();
+  } finally {
+    await release();
+  }
 }
