@@ -3,6 +3,13 @@ const BUDGET = 32_768;
 
 /** The entries that one run may bring: enough to pay for its message, few enough to come soon. */
 export const QUOTA = BUDGET / 16;
+const LEAST_QUOTA = QUOTA / 8;
+
+/**
+ * A run gets no more than this share of the budget that is free. What was read far ahead can hold
+ * most of it for long, and runs of full size would then go one at a time, with workers idle.
+ */
+const SHARE = 1 / 6;
 
 /** Past this much only so many at the front are read, so far ones never block near ones. */
 const FAR = BUDGET * 3 / 4;
@@ -59,9 +66,11 @@ export class ReadAhead {
     this.#ring = ring.next = ring.previous = ring;
   }
 
-  /** How many entries the next run may bring. A run that the consumer waits for gets a few. */
-  get quota(): number {
-    return Math.max(this.#quota / 4, Math.min(this.#quota, BUDGET - this.#held));
+  /** Says how many entries the run from `link` may bring, and charges it for them until it is back. */
+  grant(link: Link): number {
+    const share = Math.floor((BUDGET - this.#held) * SHARE);
+    this.charge(link, Math.max(LEAST_QUOTA, Math.min(this.#quota, share)));
+    return link.charge;
   }
 
   /** Queues `link` just before `later`, or else first, unless it is queued. */
@@ -114,7 +123,7 @@ export class ReadAhead {
   fill(running: number, room: number, starter: Starter): void {
     if (!this.hungry(running) || room === 0) return;
     const single = room === Infinity;
-    const expected = single ? this.#typicalSize * this.#weight : this.#quota;
+    const expected = single ? this.#typicalSize * this.#weight : LEAST_QUOTA;
     const limit = Math.min(this.#window, running + room);
     const front = single ? FRONT : FRONT + this.width * running;
     const ring = this.#ring;

@@ -244,6 +244,7 @@ export class Scheduler implements Starter {
     if (job.way === "more" || job.way === "known") return this.#proceed(job);
     const run = [job];
     const ahead = this.#ahead;
+    let quota = QUOTA;
     if (!this.#single && job.way === "run" && !job.starved && ahead !== undefined) {
       for (let next = job.next as Job; run.length < ahead.width * 2; next = next.next as Job) {
         if (next.busy || next.way !== "run") break;
@@ -252,12 +253,14 @@ export class Scheduler implements Starter {
       // The other half is for another reader.
       run.length = (run.length + 1) >> 1;
       for (const member of run) member.busy = member.stage;
+      quota = ahead.grant(job);
     }
     this.#running++;
     this.#unsettled++;
-    this.#reader.list(run, ahead?.quota ?? QUOTA, (answers) => {
+    this.#reader.list(run, quota, (answers) => {
       this.#running--;
       this.#unsettled--;
+      ahead?.charge(job, 0);
       ahead?.observe(run.length, answers.length, (answers[0] as Batch).size ?? 0);
       for (let i = 0; i < run.length; i++) this.#accept(run[i], answers[i]);
       this.#watcher?.answered(this.#progressed);

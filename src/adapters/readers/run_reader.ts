@@ -16,8 +16,8 @@ import type { Streak } from "./streak.ts";
 /** Where a listing cannot be stopped half-way, this many of a walk's first get a look beforehand. */
 export const PROBES = 64;
 
-/** Runs queued at each worker, so that it has the next while its answer is on the way. */
-const RUNS_PER_WORKER = 3;
+/** A worker has its next run while its answer is on the way. More would delay the nearest. */
+const RUNS_PER_WORKER = 2;
 
 /** What a listing counts for, in stats, toward starting the workers. */
 const LISTING_COST = 8;
