@@ -15,6 +15,12 @@ const NODE = `${TOOLS}/.node-win-64`;
 const WINEPREFIX = `${TOOLS}/.wine`;
 const env = { ...process.env, WINEPREFIX, WINEDEBUG: "-all", WINEDLLOVERRIDES: "mscoree,mshtml=" };
 
+/**
+ * Wine without a preloader, as Debian builds it, dies in silence once in some thousand starts, when
+ * its heap falls on an address that Windows fixes. So addresses are not random, where that is allowed.
+ */
+const WINE = "setarch -R true 2>/dev/null && fixed='setarch -R'; exec $fixed wine";
+
 /** Runs node.exe. Its output goes to files, since Wine's pipes fail. */
 async function node(cwd, ...args) {
   if (!existsSync(`${NODE}/node.exe`)) {
@@ -22,10 +28,10 @@ async function node(cwd, ...args) {
     await succeeds(["micromamba", "create", "-y", "-p", NODE, ...what.split(" ")]);
   }
   if (!existsSync(`${WINEPREFIX}/ready`)) {
-    await run(["sh", "-c", "wine winecfg -v win10 >/dev/null 2>&1"], { env, limit: 110_000 });
+    await run(["sh", "-c", `${WINE} winecfg -v win10 >/dev/null 2>&1`], { env, limit: 110_000 });
     writeFileSync(`${WINEPREFIX}/ready`, "");
   }
-  const script = 'exec wine "$@" >.out 2>.err </dev/null';
+  const script = `${WINE} "$@" >.out 2>.err </dev/null`;
   const argv = ["sh", "-c", script, "sh", `${NODE}/node.exe`, ...args];
   const { status } = await run(argv, { cwd, env: { ...env, LC_ALL: "C.UTF-8" } });
   const [stdout, stderr] = [".out", ".err"].map((name) => readFileSync(`${cwd}/${name}`, "utf8"));
@@ -221,7 +227,8 @@ test("Windows: the command line lists, fails and resumes", () =>
       "t\\c.ts",
     ]]);
     assert.equal(existsSync(`${cwd}/state.json`), false);
-    assert.equal((await cli("-a -e log t")).stdout, `${windowsPath(`${cwd}/t/b.log`)}\n`);
+    const stdout = `${windowsPath(`${cwd}/t/b.log`)}\n`;
+    assert.deepEqual(await cli("-a -e log t"), { status: 0, stdout, stderr: "" });
     assert.match((await cli("--summary t")).stdout, /bytes +3 /);
     const missing = await cli("missing");
     assert.deepEqual([missing.status, /ENOENT/.test(missing.stderr)], [1, true]);
