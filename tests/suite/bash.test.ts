@@ -75,10 +75,15 @@ const PATTERN = fc.tuple(
 ).map((parts) => parts.join(""));
 
 /**
- * The expansions that are not compared: those with an empty segment, `.` or `..`, and those with a
- * star before an extglob, which bash, against its manual, does not try on the empty rest of a name.
+ * The expansions that are not compared: those with an empty segment, `.` or `..`; those with a star
+ * before an extglob, which bash, against its manual, does not try on the empty rest of a name; and
+ * those with a star before an extglob that never closes, which bash can match with any name.
  */
-const LEFT_OUT = String.raw`^/|//|(^|/)\.\.?(/|$)|\*[?*]*([?*]\(.*\))?[!@+]\(`;
+const LEFT_OUT = [
+  String.raw`^/|//|(^|/)\.\.?(/|$)`,
+  String.raw`\*[?*]*([?*]\(.*\))?[!@+]\(`,
+  String.raw`\*[?*]\([^)/]*(/|$)`,
+].join("|");
 
 /** What bash gives for each pattern, or `undefined` for one that is left out. */
 function byBash(patterns, cwd, dot) {

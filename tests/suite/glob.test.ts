@@ -54,6 +54,13 @@ test("a glob takes odd characters for themselves", () => {
   assert.deepEqual(among(names, "\\[id\\]"), ["[id]"]);
 });
 
+test("the opening of an extglob that never closes is plain text", () => {
+  const names = ["?(a", "@(a", "@(ab", "a", "x(a", "x?(a"];
+  assert.deepEqual(among(names, "?(a"), ["?(a"]);
+  assert.deepEqual(among(names, "*?(a"), ["?(a", "x?(a"]);
+  assert.deepEqual(among(names, "@(a*"), ["@(a", "@(ab"]);
+});
+
 test("dot and caseInsensitive change what a glob matches", () => {
   assert.deepEqual(matching("**/{*env,c.ts}"), [".env", "src/.cache/c.ts"]);
   assert.deepEqual(matching("**/{*env,*e*n*v,c.ts}", { dot: false }), []);

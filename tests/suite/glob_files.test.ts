@@ -61,6 +61,11 @@ test("patterns give sorted paths, each once, and may be absolute or go up", () =
     }
   }));
 
+test("a wildcard in ignore never matches cwd itself, though a pattern starts above it", async () => {
+  const options = { fs: memoryAdapter(TREE), cwd: "app", dot: true, ignore: "?" };
+  assert.deepEqual(await found(["*.md", "../common/*"], options), ["../common/c.json", "a.md"]);
+});
+
 test("a directory is read once, and only if a wildcard has to look in it", async () => {
   const opened = async (patterns, options) => {
     const fs = recording(memoryAdapter(TREE));
@@ -236,6 +241,10 @@ test("it agrees with tinyglobby on random trees, patterns and options", () =>
       if (options.globstar === false) options.expandDirectories = false;
       const all = [...patterns, ...options.ignore ?? []].join(" ");
       fc.pre(!all.includes("**/.a") && !(options.globstar === false && all.includes("**/*")));
+      // Coming from above, tinyglobby holds `cwd` against `ignore` under the name `.`.
+      const ignored = [...options.ignore ?? [], ...patterns.filter((one) => one[0] === "!")];
+      const dotIgnored = options.dot && ignored.some((one) => /^!?(\*\*\/)*\?(\/|$)/.test(one));
+      fc.pre(!(dotIgnored && all.includes("../")));
       // With no base in common, tinyglobby asks `ignore` about every directory, as we always do.
       const expected = tinyglobby([...patterns, "no/such", "nor/this"], options).filter(isShared)
         .sort();
