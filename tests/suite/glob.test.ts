@@ -61,6 +61,12 @@ test("the opening of an extglob that never closes is plain text", () => {
   assert.deepEqual(among(names, "@(a*"), ["@(a", "@(ab"]);
 });
 
+test("a dot in an extglob after an optional one is written out, in a pattern of any script", () => {
+  for (const pattern of ["?(x)@(.a)", "?(é)@(.a)", "?(x)+(.a|é)"]) {
+    assert.deepEqual(among([".a", ".b", "a"], pattern, { dot: false }), [".a"], pattern);
+  }
+});
+
 test("dot and caseInsensitive change what a glob matches", () => {
   assert.deepEqual(matching("**/{*env,c.ts}"), [".env", "src/.cache/c.ts"]);
   assert.deepEqual(matching("**/{*env,*e*n*v,c.ts}", { dot: false }), []);
