@@ -16,7 +16,7 @@ import {
   unprivileged,
   until,
 } from "../support/runtime.ts";
-import { link, many, nested, sh, withTree } from "../support/trees.ts";
+import { flush, link, many, nested, sh, withTree } from "../support/trees.ts";
 
 const cli = (
   flags = ["--allow-read"],
@@ -90,6 +90,7 @@ test("it writes NUL-ended paths, JSON, a tree and a summary", () =>
       "        └── b.ts",
       "3 directories, 3 files",
     ]);
+    flush(root);
     assert.deepEqual(lines(await output(root, "--summary")), [
       ".",
       "  files        5",
@@ -135,6 +136,7 @@ test("--global-gitignore adds the user's ignore file to the repository's", () =>
 test("--summary agrees with du, and says what it has not counted", () =>
   withTree({ a: { big: "x".repeat(50_000) }, b: {}, to: link("a") }, async (root) => {
     sh("ln a/big b/again; truncate -s 1000000 sparse", root);
+    flush(root);
     const summary = await output(root, "--summary");
     assert.match(summary, /files +2\n[^]*bytes +1050000 [^]*second names 1 /);
     assert.match(summary, new RegExp(`disk usage +${du(root)} `));

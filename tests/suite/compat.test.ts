@@ -7,7 +7,7 @@ import DirWalker from "../../src/compat/dir_walker.ts";
 import Reader from "../../src/compat/native_readdir.ts";
 import { walk, walkSync } from "../../src/compat/std_walk.ts";
 import { command, run, sleep, source, test } from "../support/runtime.ts";
-import { FIFO, huge, link, withTree, write } from "../support/trees.ts";
+import { FIFO, flush, huge, link, withTree, write } from "../support/trees.ts";
 
 const TREE = { B: "123", a: { x: "", up: link("..") }, c: "" };
 
@@ -98,6 +98,7 @@ test("dir-walker 2.0: with dest, each event has the same place under it", () =>
 
 test("dir-walker: a stat answers like fs.Stats", () =>
   withTree(TREE, async (root) => {
+    flush(root);
     const seen = [];
     const walker = new DirWalker(root);
     for (const type of ["file", "dir", "other"]) walker.on(type, (...args) => seen.push(args));

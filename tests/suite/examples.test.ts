@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { command, lines, run, source, test } from "../support/runtime.ts";
 import { runAsUser } from "../support/scripts.ts";
 import { snippets } from "../support/snippets.ts";
-import { link, sh, wide, withTree } from "../support/trees.ts";
+import { flush, link, sh, wide, withTree } from "../support/trees.ts";
 
 const TREE = { t: { a: { b: { c: "123" }, d: "1" }, e: "12" } };
 
@@ -30,6 +30,7 @@ const recipe = (word) =>
 test("the manual's disk usage is du's, and its copy is exact", () =>
   withTree({ src: { ...TREE, big: "x".repeat(9000), to: link("t") } }, async (cwd) => {
     sh("ln src/big src/again; truncate -s 1000000 src/t/sparse", cwd);
+    flush(cwd);
     const { stdout } = await runAsUser(recipe("blocks"), cwd);
     assert.deepEqual(lines(stdout).sort(), lines(sh("du -B1 src", cwd)).sort());
     assert.equal((await runAsUser(recipe("copyFile"), cwd)).stderr, "");

@@ -5,7 +5,7 @@ import { walk, walkSync } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
 import { test } from "../support/runtime.ts";
-import { FIFO, huge, link, many, nested, sh, withTree } from "../support/trees.ts";
+import { FIFO, flush, huge, link, many, nested, sh, withTree } from "../support/trees.ts";
 import { FRONT_ENDS } from "../support/walks.ts";
 import { ACCESSES, BLOCKING, scouted, slowClock, threads, whileReady } from "../support/workers.ts";
 
@@ -36,6 +36,7 @@ test("a huge directory gives the stats that plain calls do, whatever is in it", 
   const big = { ...sized(3500), ...odd, yx: link("nowhere"), yup: link("..") };
   return withTree({ big }, async (root) => {
     sh(`printf 333 >"$(printf 'y\\351')"; mkdir "$(printf 'z\\377')"`, `${root}/big`);
+    flush(root);
     for (const options of [{}, { sort: true }, { followSymlinks: true }]) {
       const expected = await plainly(root, options);
       assert.ok(expected.length > 3510);
@@ -64,6 +65,7 @@ test("a huge working directory gives the sizes that find does", () =>
 test("workers stat a huge directory in a few trips, and a name that is gone is left out", async () => {
   for (const access of ACCESSES) {
     await withTree({ ...many(300, () => ({})), z: sized(5000) }, async (root) => {
+      flush(root);
       const options = { sort: true, readAhead: false };
       const all = await plainly(root, options);
       const trips = [];
@@ -83,6 +85,7 @@ test("workers stat a huge directory in a few trips, and a name that is gone is l
 
 test("a huge directory is whole where a worker refuses it, or cannot open it", () =>
   withTree({ ...many(300, () => ({})), z: sized(2500) }, async (root) => {
+    flush(root);
     const options = { sort: true, readAhead: false };
     const expected = await plainly(root, options);
     for (const access of ACCESSES) {

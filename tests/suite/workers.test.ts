@@ -7,7 +7,7 @@ import { Pool } from "../../src/adapters/workers/pool.ts";
 import { BROKEN, READY } from "../../src/adapters/workers/protocol.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
 import { only, program, run, RUNTIME, sleep, test, until } from "../support/runtime.ts";
-import { FIFO, huge, link, many, sh, wide, withTree } from "../support/trees.ts";
+import { FIFO, flush, huge, link, many, sh, wide, withTree } from "../support/trees.ts";
 import { pathsOf } from "../support/walks.ts";
 import { scouted, threads } from "../support/workers.ts";
 
@@ -109,6 +109,7 @@ test("a stat is the same whether a scout or the plain call took it", () =>
       "touch -d '1960-01-01 00:00:00.5678' z/old; touch -d '2200-01-01 00:00:00.9999' z/pipe",
       root,
     );
+    flush(root);
     const rows = (entries) =>
       entries.map(({ stat: { atimeMs, ...stat }, ...entry }) => [
         entry,

@@ -41,6 +41,12 @@ export async function withTree(tree, body, place = "disk") {
 
 export const sh = (script, cwd) => execFileSync("sh", ["-ec", script], { cwd, encoding: "utf8" });
 
+/**
+ * Writes out the files under `root`, for a test that compares their `blocks`. While ext4 writes out a
+ * new file by itself, there is a moment in which a stat says that it has none.
+ */
+export const flush = (root) => execFileSync("sync", ["-f", root]);
+
 /** A directory of `count` children, each what `make` gives. */
 export const many = (count, make = () => "", prefix = "n") =>
   Object.fromEntries(Array.from({ length: count }, (_, i) => [prefix + i, make(i)]));
