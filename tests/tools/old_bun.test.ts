@@ -53,7 +53,14 @@ test(
 const IN_WORKERS = `import { readdirSync, readFileSync } from "node:fs";
   import { isMainThread, parentPort, Worker } from "node:worker_threads";
   import { walk } from "@x/dir-walker";
-  const nameOf = (id) => readFileSync("/proc/self/task/" + id + "/comm", "utf8").trim();
+  const nameOf = (id) => {
+    try {
+      return readFileSync("/proc/self/task/" + id + "/comm", "utf8").trim();
+    } catch (error) {
+      // A thread can end between the listing and the read.
+      if (error.code !== "ENOENT" && error.code !== "ESRCH") throw error;
+    }
+  };
   const workers = () => readdirSync("/proc/self/task").filter((id) => nameOf(id) === "Worker");
   if (isMainThread) {
     const worker = new Worker(new URL(import.meta.url));
