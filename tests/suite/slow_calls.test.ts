@@ -62,8 +62,7 @@ async function walkSlowly(root, calls, harness, options = {}) {
   const requests = [];
   const onRequest = (text) => (requests.push(text.split("\0")), text);
   const spawn = threads(BLOCKING, slowClock(calls));
-  // One that stopped when idle would be followed by one whose clock is slow again.
-  const made = scouted(spawn, { first: 0, onRequest, lasting: true, ...harness });
+  const made = scouted(spawn, { first: 0, onRequest, ...harness });
   const release = made.pool.retain();
   const rows = (entries) => entries.map(({ path, stat }) => `${path} ${stat.ino}`).sort();
   try {
@@ -93,7 +92,7 @@ test("slow calls go to the runtime, and back to the workers once they are quick"
 test("when the workers are tried again, they get no more runs than they have room for", () =>
   withTree(many(SLOW_CALLS + 900, () => ({})), async (root) => {
     for (const access of ACCESSES) {
-      const { fs, pool } = scouted(threads(BLOCKING, slowClock()), { access, lasting: true });
+      const { fs, pool } = scouted(threads(BLOCKING, slowClock()), { access });
       const { submit } = pool;
       const seen = { out: 0, excess: 0 };
       pool.submit = (request, awaited) => {

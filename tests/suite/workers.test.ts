@@ -46,7 +46,7 @@ test("workers take over, hand back what they fail at, and stop with the walk", (
 
 test("idle workers stop, and the walk goes on after them", () =>
   withTree(TREE, async (root) => {
-    const { fs, state } = scouted(threads(CALLS));
+    const { fs, state } = scouted(threads(CALLS), { lasting: false });
     const entries = walk(root, { fs, ...SORTED });
     const seen = [];
     while (state.started === 0) seen.push((await entries.next()).value);

@@ -39,7 +39,8 @@ export function threads(calls = BLOCKING, prelude = "") {
 
 /**
  * An adapter with the reader of our own ones, over workers from `spawn`. It notes its plain calls,
- * and `onRequest` hears of each request to a worker and may make its reply come with less.
+ * and `onRequest` hears of each request to a worker and may make its reply come with less. Idle
+ * workers stay unless `lasting` is false, since a busy machine can keep a test from them for long.
  */
 export function scouted(
   spawn,
@@ -54,7 +55,7 @@ export function scouted(
       post: (request) => (state.posted++, thread.post(request)),
       stop: () => (state.live--, thread.stop()),
     };
-  }, { first, further: first, ...policy });
+  }, { first, further: first, lasting: true, ...policy });
   pool.submit = (request, ...rest) => {
     state.requests++;
     return Pool.prototype.submit.call(pool, onRequest(request), ...rest);
