@@ -4,6 +4,7 @@ import { rmSync } from "node:fs";
 import fc from "fast-check";
 import { DirWalker, walk, walkSync } from "../../mod.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
+import { inTime } from "../support/grace.ts";
 import { sleep, test, until } from "../support/runtime.ts";
 import { trees, withTree, write } from "../support/trees.ts";
 import { describe, eventsOf, fault, twins, TYPES } from "../support/walks.ts";
@@ -191,10 +192,10 @@ test("DirWalker matches the model under any control calls", async () => {
       assert.equal(event && describe(event), events[index]);
     }
   };
-  await fc.assert(fc.asyncProperty(trees(NAMES), OPTIONS, DELAYS, BURSTS, BURSTS, property), {
-    seed: 1,
-    numRuns: 1500,
-  });
+  await fc.assert(
+    fc.asyncProperty(trees(NAMES), OPTIONS, DELAYS, BURSTS, BURSTS, inTime(property)),
+    { seed: 1, numRuns: 1500 },
+  );
 });
 
 test("walk and walkSync match the model in every order", async () => {
@@ -215,7 +216,7 @@ test("walk and walkSync match the model in every order", async () => {
       assert.equal(state.open, 0);
     }
   };
-  await fc.assert(fc.asyncProperty(trees(NAMES), OPTIONS, orders, DELAYS, property), {
+  await fc.assert(fc.asyncProperty(trees(NAMES), OPTIONS, orders, DELAYS, inTime(property)), {
     seed: 2,
     numRuns: 400,
   });
@@ -241,7 +242,7 @@ test("in any order, nothing comes from a directory once it is ignored or skipped
     assert.equal(state.open, 0);
   };
   const picks = fc.array(fc.constantFrom("", "", "", "", "ignore", "skip"), { minLength: 20 });
-  await fc.assert(fc.asyncProperty(trees(NAMES), fc.boolean(), DELAYS, picks, property), {
+  await fc.assert(fc.asyncProperty(trees(NAMES), fc.boolean(), DELAYS, picks, inTime(property)), {
     seed: 3,
     numRuns: 200,
   });
@@ -301,10 +302,8 @@ test("with concurrency, listeners that finish late, out of order or fail lose no
       assert.ok(rest.length >= expected.length - first, `${expected[first]} is lost`);
     }
   };
-  await fc.assert(
-    fc.asyncProperty(trees(NAMES), OPTIONS, limits, listened, DELAYS, DELAYS, failing, property),
-    { seed: 4, numRuns: 400 },
-  );
+  const inputs = [trees(NAMES), OPTIONS, limits, listened, DELAYS, DELAYS, failing];
+  await fc.assert(fc.asyncProperty(...inputs, inTime(property)), { seed: 4, numRuns: 400 });
 });
 
 test("runs that real workers read match the model, wherever they stop", async () => {

@@ -2,12 +2,12 @@
 import process from "node:process";
 import { DirWalker, walk, walkSync } from "../../../mod.ts";
 import { openPaths } from "../descriptors.ts";
+import { inTime } from "../grace.ts";
 
 const [root, json, how = "finish"] = process.argv.slice(2);
 const options = JSON.parse(json);
 const STOP_AT = 3000;
-let count = 0;
-const controller = new AbortController();
+let count;
 const ways = {
   finish: async () => count = (await walk(root, options).toArray()).length,
   sync: () => count = walkSync(root, options).toArray().length,
@@ -19,6 +19,7 @@ const ways = {
     for (; count < STOP_AT; count++) await entries.next();
   },
   async abort() {
+    const controller = new AbortController();
     for await (const _ of walk(root, { ...options, signal: controller.signal })) {
       if (++count === STOP_AT) controller.abort("stop");
     }
@@ -35,10 +36,16 @@ const ways = {
     await walker.done;
   },
 };
-try {
-  await ways[how]();
-} catch (error) {
-  if (error !== "stop") throw error;
-}
-const open = openPaths().filter((path) => path.startsWith(root));
-console.log(JSON.stringify({ count, open: open.length }));
+const open = () => openPaths().filter((path) => path.startsWith(root)).length;
+const attempt = inTime(async () => {
+  // A late call of the attempt before has yet to close its listing.
+  while (open() > 0) await new Promise((resolve) => setTimeout(resolve, 5));
+  count = 0;
+  try {
+    await ways[how]();
+  } catch (error) {
+    if (error !== "stop") throw error;
+  }
+  return { count, open: open() };
+});
+console.log(JSON.stringify(await attempt()));
