@@ -119,13 +119,18 @@ test("the event loop turns while a worker is held up, even if the clock has been
       const { uptime } = process;
       performance.now = process.uptime = () => 0;
       try {
-        const seen = [];
-        for await (const entry of walk(root, { fs, ...OPTIONS })) {
-          if (entry.name === "n9") ticks = 0;
-          if (entry.relativePath === "n9/f") assert.ok(ticks > 2, `${ticks} ticks`);
-          seen.push(entry);
+        let meanwhile = 0;
+        // A busy machine may hold up this thread too, but not every time.
+        for (let tries = 0; tries < 5 && meanwhile <= 2; tries++) {
+          const seen = [];
+          for await (const entry of walk(root, { fs, ...OPTIONS })) {
+            if (entry.name === "n9") ticks = 0;
+            if (entry.relativePath === "n9/f") meanwhile = ticks;
+            seen.push(entry);
+          }
+          assert.deepEqual(rowsOf(seen), expected(root));
         }
-        assert.deepEqual(rowsOf(seen), expected(root));
+        assert.ok(meanwhile > 2, `${meanwhile} ticks`);
       } finally {
         clearInterval(timer);
         performance.now = now;

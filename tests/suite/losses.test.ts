@@ -131,7 +131,9 @@ test(
 );
 
 test("the net directory of a zombie process gives an error, as it does to find", async () => {
-  const parent = start(["sh", "-c", "sleep 0.1 & echo $!; exec sleep 60"]);
+  // The child ends once its parent is no longer a shell, which might reap it.
+  const script = "until grep -qx sleep /proc/$$/comm; do sleep .01; done & echo $!; exec sleep 60";
+  const parent = start(["sh", "-c", script]);
   try {
     await until(() => parent.text().endsWith("\n"));
     const top = `/proc/${parent.text().trim()}`;
