@@ -166,6 +166,16 @@ test("however a walk stops, nothing stays open and the process exits by itself",
   });
 });
 
+test("a walk that stops in the middle of a huge directory closes it, however it stops", () =>
+  withTree(huge(14_000), async (root) => {
+    for (const how of ["break", "abort", "throw", "end", "abandon"]) {
+      const { stdout, stderr } = await run([...program("count"), root, '{"readAhead":false}', how]);
+      // An abandoned walk shows that the listing was open at that point.
+      const open = how === "abandon" ? 1 : 0;
+      assert.deepEqual([JSON.parse(stdout), stderr], [{ count: 3000, open }, ""], how);
+    }
+  }, "memory"));
+
 const SYSTEM = linuxSystem(process.arch);
 
 test("Bun falls back to whole listings where libc does not load", async () => {

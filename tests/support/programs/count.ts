@@ -15,8 +15,9 @@ const ways = {
     for await (const _ of walk(root, options)) if (++count === STOP_AT) break;
   },
   async abandon() {
-    const entries = walk(root, options);
-    for (; count < STOP_AT; count++) await entries.next();
+    // Held on to, since a walk that is collected is closed.
+    globalThis.abandoned = walk(root, options);
+    for (; count < STOP_AT; count++) await abandoned.next();
   },
   async abort() {
     const controller = new AbortController();
@@ -31,7 +32,7 @@ const ways = {
     await walk(root, { ...options, include }).toArray();
   },
   async end() {
-    const walker = new DirWalker(root, { ...options, readAhead: true });
+    const walker = new DirWalker(root, { readAhead: true, ...options });
     walker.addEventListener("file", () => ++count === STOP_AT && walker.end());
     await walker.done;
   },
