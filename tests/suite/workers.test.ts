@@ -244,9 +244,21 @@ test(
   () =>
     withTree(many(80, () => ({ a: { f: "" } })), async (root) => {
       const body = async ({ walk, process }, root) => {
-        // However busy the machine is, no time seems to pass between the walks.
+        // However busy the machine is, no time seems to pass: between the walks, or for a worker.
         performance.now = () => 0;
-        const { prototype } = process.getBuiltinModule("node:worker_threads").Worker;
+        const timeless = "AbortSignal.timeout = () => ({});";
+        globalThis.Blob = class extends Blob {
+          constructor(parts, options) {
+            super([timeless, ...parts], options);
+          }
+        };
+        const threads = process.getBuiltinModule("node:worker_threads");
+        const { prototype } = threads.Worker;
+        threads.Worker = class extends threads.Worker {
+          constructor(program, options) {
+            super(timeless + program, options);
+          }
+        };
         const { unref } = prototype;
         const kept = [];
         let last;

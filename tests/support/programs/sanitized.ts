@@ -1,6 +1,7 @@
 // For `deno test`: walks of the working directory that end in each way, under its leak checks.
 import assert from "node:assert/strict";
 import { DirWalker, walk } from "../../../mod.ts";
+import { inTime } from "../grace.ts";
 
 // Every slice is used up, so the walk keeps letting the event loop turn, also just as it ends.
 let now = 0;
@@ -31,7 +32,8 @@ const ENDINGS = {
   },
 };
 
-const test = (name, fn) => Deno.test({ name, fn, sanitizeOps: true, sanitizeResources: true });
+const test = (name, fn) =>
+  Deno.test({ name, fn: inTime(fn), sanitizeOps: true, sanitizeResources: true });
 
 test("whole", async () => assert.equal((await walk(".").toArray()).length, 601));
 for (const [name, ending] of Object.entries(ENDINGS)) {
