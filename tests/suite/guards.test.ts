@@ -6,6 +6,7 @@ import { walk, walkSync } from "../../mod.ts";
 import { nodeListerSync } from "../../src/adapters/node_fs/lister.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
 import { openPaths } from "../support/descriptors.ts";
+import { inTime } from "../support/grace.ts";
 import { only, ROOT, RUNTIME, test, until } from "../support/runtime.ts";
 import { huge, link, many, wide, withTree } from "../support/trees.ts";
 
@@ -291,17 +292,21 @@ test(
   only("node"),
 );
 
-test("disposing of a walk ends it, and closes its listing", () =>
-  withTree(huge(), async (root) => {
-    const open = () => openPaths().filter((path) => path === root).length;
-    for (const [frontEnd, dispose] of [[walk, Symbol.asyncDispose], [walkSync, Symbol.dispose]]) {
-      const entries = frontEnd(root, { stream: true, readAhead: false });
-      for (let i = 0; i < 3; i++) await entries.next();
-      assert.equal(open(), 1);
-      await entries[dispose]();
-      assert.deepEqual([open(), await entries.next()], [0, { value: undefined, done: true }]);
-    }
-  }));
+test(
+  "disposing of a walk ends it, and closes its listing",
+  inTime(() =>
+    withTree(huge(), async (root) => {
+      const open = () => openPaths().filter((path) => path === root).length;
+      for (const [frontEnd, dispose] of [[walk, Symbol.asyncDispose], [walkSync, Symbol.dispose]]) {
+        const entries = frontEnd(root, { stream: true, readAhead: false });
+        for (let i = 0; i < 3; i++) await entries.next();
+        assert.equal(open(), 1);
+        await entries[dispose]();
+        assert.deepEqual([open(), await entries.next()], [0, { value: undefined, done: true }]);
+      }
+    })
+  ),
+);
 
 test("an async walk makes no blocking call on this thread, whoever reads for it", () =>
   withTree({ tree: { ...wide(), big: huge() } }, async (cwd) => {
