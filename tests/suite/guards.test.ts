@@ -6,7 +6,7 @@ import { walk, walkSync } from "../../mod.ts";
 import { nodeListerSync } from "../../src/adapters/node_fs/lister.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
 import { openPaths } from "../support/descriptors.ts";
-import { inTime } from "../support/grace.ts";
+import { assertClosed, inTime } from "../support/grace.ts";
 import { only, ROOT, RUNTIME, test, until } from "../support/runtime.ts";
 import { huge, link, many, wide, withTree } from "../support/trees.ts";
 
@@ -302,7 +302,9 @@ test(
         for (let i = 0; i < 3; i++) await entries.next();
         assert.equal(open(), 1);
         await entries[dispose]();
-        assert.deepEqual([open(), await entries.next()], [0, { value: undefined, done: true }]);
+        const left = open();
+        assert.deepEqual(await entries.next(), { value: undefined, done: true });
+        assertClosed(left);
       }
     })
   ),

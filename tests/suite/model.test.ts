@@ -4,7 +4,7 @@ import { rmSync } from "node:fs";
 import fc from "fast-check";
 import { DirWalker, walk, walkSync } from "../../mod.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
-import { inTime } from "../support/grace.ts";
+import { assertClosed, inTime } from "../support/grace.ts";
 import { sleep, test, until } from "../support/runtime.ts";
 import { trees, withTree, write } from "../support/trees.ts";
 import { describe, eventsOf, fault, twins, TYPES } from "../support/walks.ts";
@@ -147,6 +147,7 @@ test("DirWalker matches the model under any control calls", async () => {
     const steps = [];
     const violations = [];
     let owed = 0;
+    let openAtEnd;
     const delay = delayer(delays);
     const { fs, state } = faulty(tree, (op, path) => {
       const still = walker.state === "paused" && owed === 0;
@@ -173,7 +174,7 @@ test("DirWalker matches the model under any control calls", async () => {
     for (const type of TYPES) {
       walker.addEventListener(type, (event) => {
         if (walker.state === "paused" && owed === 0) violations.push(`${type} while paused`);
-        if (type === "end" && state.open > 0) violations.push("a listing is open at the end");
+        if (type === "end") openAtEnd = state.open;
         owed = Math.max(0, owed - 1);
         events.push(describe(event));
         perform(inListeners[events.length], true);
@@ -191,6 +192,7 @@ test("DirWalker matches the model under any control calls", async () => {
       const event = await promise;
       assert.equal(event && describe(event), events[index]);
     }
+    assertClosed(openAtEnd);
   };
   await fc.assert(
     fc.asyncProperty(trees(NAMES), OPTIONS, DELAYS, BURSTS, BURSTS, inTime(property)),
@@ -213,7 +215,7 @@ test("walk and walkSync match the model in every order", async () => {
       }
       if (order === "any") assert.deepEqual(seen.toSorted(), expected.toSorted());
       else assert.deepEqual(seen, expected);
-      assert.equal(state.open, 0);
+      assertClosed(state.open);
     }
   };
   await fc.assert(fc.asyncProperty(trees(NAMES), OPTIONS, orders, DELAYS, inTime(property)), {
@@ -239,7 +241,7 @@ test("in any order, nothing comes from a directory once it is ignored or skipped
     const all = walkSync(".", { fs, onError() {} }).toArray().map(({ path }) => path);
     assert.deepEqual(all.filter((path) => !inside(path) && !seen.includes(path)), []);
     await sleep(0);
-    assert.equal(state.open, 0);
+    assertClosed(state.open);
   };
   const picks = fc.array(fc.constantFrom("", "", "", "", "ignore", "skip"), { minLength: 20 });
   await fc.assert(fc.asyncProperty(trees(NAMES), fc.boolean(), DELAYS, picks, inTime(property)), {
@@ -289,7 +291,8 @@ test("with concurrency, listeners that finish late, out of order or fail lose no
     const outcome = await walker.done.catch((reason) => reason);
     note();
 
-    assert.deepEqual([violations, unfinished.size, state.open], [[], 0, 0]);
+    const openAtEnd = state.open;
+    assert.deepEqual([violations, unfinished.size], [[], 0]);
     if (failed === Infinity) assert.deepEqual(events, expected);
     else {
       assert.deepEqual([outcome, events.at(-1)], ["failed", "end cut"]);
@@ -301,6 +304,7 @@ test("with concurrency, listeners that finish late, out of order or fail lose no
       assert.deepEqual(rest, expected.slice(-rest.length));
       assert.ok(rest.length >= expected.length - first, `${expected[first]} is lost`);
     }
+    assertClosed(openAtEnd);
   };
   const inputs = [trees(NAMES), OPTIONS, limits, listened, DELAYS, DELAYS, failing];
   await fc.assert(fc.asyncProperty(...inputs, inTime(property)), { seed: 4, numRuns: 400 });

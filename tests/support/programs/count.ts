@@ -1,4 +1,5 @@
 // Walks `root` with `options`, stops in the way named, and prints what it saw and what is left open.
+import assert from "node:assert/strict";
 import process from "node:process";
 import { DirWalker, walk, walkSync } from "../../../mod.ts";
 import { openPaths } from "../descriptors.ts";
@@ -38,6 +39,7 @@ const ways = {
   },
 };
 const open = () => openPaths().filter((path) => path.startsWith(root)).length;
+let first;
 const attempt = inTime(async () => {
   // A late call of the attempt before has yet to close its listing.
   while (open() > 0) await new Promise((resolve) => setTimeout(resolve, 5));
@@ -47,6 +49,7 @@ const attempt = inTime(async () => {
   } catch (error) {
     if (error !== "stop") throw error;
   }
+  assert.equal(count, first ??= count);
   return { count, open: open() };
 });
 console.log(JSON.stringify(await attempt()));
