@@ -1,7 +1,7 @@
 /** Streamed listings over a runtime's handles. */
 
 import { HUGE_DIRECTORY_BYTES } from "../core/directory.ts";
-import type { DirEntry, Listing, ListingSync } from "../fs_adapter.ts";
+import type { DirEntry, Listing, ListingSync, Stat } from "../fs_adapter.ts";
 
 /** Entries in one batch. Larger batches outlive more collections, so V8 grows its nursery. */
 export const BATCH = 128;
@@ -10,6 +10,11 @@ type Entries = readonly DirEntry[];
 type Result = IteratorResult<Entries>;
 
 const DONE: Result = { value: undefined, done: true };
+
+/** Whether `stat` shows a directory that is to be streamed. */
+export function isHuge(stat: Stat | undefined): boolean {
+  return stat?.type === "dir" && stat.size >= HUGE_DIRECTORY_BYTES;
+}
 
 let dropped: FinalizationRegistry<() => unknown> | undefined;
 

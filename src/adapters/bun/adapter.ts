@@ -1,6 +1,5 @@
 /** Bun's calls: `node:fs`, with libc for runs and wherever a listing may have to stream. */
 
-import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
 import type { DirEntry, FsAdapter, Listing, ListingSync, Stat } from "../../fs_adapter.ts";
 import { WINDOWS } from "../host.ts";
 import { Binding, type Descriptor, streamIn } from "../libc/binding.ts";
@@ -11,7 +10,7 @@ import { believesSizes, nodeLister, nodeListerSync } from "../node_fs/lister.ts"
 import { nativePath } from "../node_fs/values.ts";
 import { withReader } from "../readers/choose.ts";
 import { RunReader, type Runtime } from "../readers/run_reader.ts";
-import { lazily, sample } from "../streams.ts";
+import { isHuge, lazily, sample } from "../streams.ts";
 import type { Pool } from "../workers/pool.ts";
 import { bunFfi } from "./ffi.ts";
 import { bunFs } from "./fs.ts";
@@ -104,8 +103,4 @@ function listings(
     readDir: (path, options) => options?.stream ? stream(path) : list(path),
     readDirSync: (path, options) => listSync(path, options?.stream),
   };
-}
-
-function isHuge(stat: Stat | undefined): boolean {
-  return stat?.type === "dir" && stat.size >= HUGE_DIRECTORY_BYTES;
 }

@@ -1,4 +1,3 @@
-import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
 import { compareNames } from "../../core/order.ts";
 import type { DirEntry, FsAdapter, Listing } from "../../fs_adapter.ts";
 import { WINDOWS } from "../host.ts";
@@ -9,7 +8,7 @@ import { withReader } from "../readers/choose.ts";
 import { type ListOptions, LOOK } from "../readers/plain_reader.ts";
 import { PROBES, RunReader, type Runtime } from "../readers/run_reader.ts";
 import { Streak } from "../readers/streak.ts";
-import { lazily, sample, sampleSync } from "../streams.ts";
+import { isHuge, lazily, sample, sampleSync } from "../streams.ts";
 import { withHeadroom } from "../workers/headroom.ts";
 import { NODE_PORT, nodeThreads } from "../workers/node_threads.ts";
 import { Pool } from "../workers/pool.ts";
@@ -52,9 +51,7 @@ export function makeNodeAdapter(fs: typeof import("node:fs"), plain: FsAdapter):
     } else if (options?.stream === undefined && probesLeft-- > 0) {
       // Where this fails the listing will too, with the error that is due.
       const stat = await plain.stat(path, { follow: true }).catch(() => undefined);
-      if (stat?.type === "dir" && stat.size >= HUGE_DIRECTORY_BYTES) {
-        return lazily(() => readDir(path, STREAM));
-      }
+      if (isHuge(stat)) return lazily(() => readDir(path, STREAM));
     }
     return await plain.readDir(path, options);
   };
