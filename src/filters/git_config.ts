@@ -2,11 +2,13 @@
 
 import { variable } from "../adapters/host.ts";
 import type { Work } from "../core/call.ts";
-import { PosixError, show } from "../core/errors.ts";
+import { PosixError } from "../core/errors.ts";
 import type { Visit } from "../core/filters.ts";
 import { bytesToPath } from "../text/names.ts";
-import { checkedText, IgnoreRules } from "./ignore_file.ts";
-import { isAbsolute, readSmallFile, realPathOf, type Repository } from "./repository.ts";
+import { holds } from "./git_conditions.ts";
+import { isTrue, parseConfig } from "./git_syntax.ts";
+import { checkedText } from "./ignore_file.ts";
+import { home, isAbsolute, readSmallFile, type Repository } from "./repository.ts";
 
 /** As in git. */
 const MAX_INCLUDE_DEPTH = 10;
@@ -24,10 +26,6 @@ export interface UserFiles {
 export interface GitSettings {
   ignoreCase: boolean;
   excludesFile: string | undefined;
-}
-
-function home(): string | undefined {
-  return variable("HOME") || variable("USERPROFILE");
 }
 
 /** Throws if the environment does not say where they are. */
@@ -50,123 +48,77 @@ export function userFiles(): UserFiles {
   };
 }
 
+/** What one reading of the files has found. */
+interface Reading extends GitSettings {
+  readonly urls: string[];
+  readonly failures: [path: string, cause: unknown][];
+  /** A condition has asked for the remotes' URLs. */
+  asked: boolean;
+}
+
 /** Reads the configuration of `repository`, over that of `user`. */
 export function* readSettings(
   visit: Visit,
   repository: Repository | undefined,
   user: UserFiles | undefined,
 ): Work<GitSettings> {
-  const settings: GitSettings = { ignoreCase: false, excludesFile: user?.ignore };
+  let reading = yield* readAll(visit, repository, user, []);
+  // A remote may be set after the condition that asks about it.
+  if (reading.asked) reading = yield* readAll(visit, repository, user, reading.urls);
+  for (const [path, cause] of reading.failures) visit.report("use git configuration", path, cause);
+  return reading;
+}
+
+/** Reads each file once, taking the remotes to have `urls`. */
+function* readAll(
+  visit: Visit,
+  repository: Repository | undefined,
+  user: UserFiles | undefined,
+  urls: readonly string[],
+): Work<Reading> {
+  const reading: Reading = {
+    ignoreCase: false,
+    excludesFile: user?.ignore,
+    urls: [],
+    failures: [],
+    asked: false,
+  };
+  const facts = { visit, repository, urls: () => (reading.asked = true, urls) };
   let perWorktree = false;
 
-  function* read(path: string, depth: number): Work<void> {
-    // What the caller asked for by name is an error if a sandbox forbids it.
-    if (!visit.canRead(path) && (user === undefined || path === user.system)) return;
+  /** The user's files are `required`: the caller asked for them, so a sandbox's refusal is an error. */
+  function* read(path: string, required = false, depth = 0): Work<void> {
+    if (!required && !visit.canRead(path)) return;
     try {
       const bytes = yield* readSmallFile(path, true);
       if (bytes === undefined || checkedText(bytes) === "") return;
-      const prefix = path.replace(/[^\\/]*$/, "");
       for (const [key, value] of parseConfig(bytesToPath(bytes))) {
-        if (key === "core.ignorecase") settings.ignoreCase = isTrue(key, value);
+        if (key === "core.ignorecase") reading.ignoreCase = isTrue(key, value);
         else if (key === "extensions.worktreeconfig") perWorktree = isTrue(key, value);
         else if (key === "core.excludesfile") {
-          settings.excludesFile = value && located(value, repository?.top ?? visit.dir.prefix);
-        }
+          reading.excludesFile = value && located(value, repository?.top ?? visit.dir.prefix);
+        } else if (value && /^remote\..*\.url$/s.test(key)) reading.urls.push(value);
         const include = /^include(?:if\.(.+))?\.path$/s.exec(key);
         if (!include || !value) continue;
-        if (include[1] && !(yield* holds(include[1], prefix, visit, repository))) continue;
+        if (include[1] && !(yield* holds(include[1], path, facts))) continue;
         if (depth === MAX_INCLUDE_DEPTH) throw new PosixError("EINVAL", "its includes go round");
-        const included = located(value, prefix);
-        if (included !== undefined) yield* read(included, depth + 1);
+        const included = located(value, path.replace(/[^\\/]*$/, ""));
+        if (included !== undefined) yield* read(included, required, depth + 1);
       }
     } catch (cause) {
-      visit.report("use git configuration", path, cause);
+      reading.failures.push([path, cause]);
     }
   }
 
-  for (const path of [user?.system, ...user?.configs ?? []]) if (path) yield* read(path, 0);
-  if (repository) yield* read(repository.common + "config", 0);
-  if (repository && perWorktree) yield* read(repository.own + "config.worktree", 0);
-  return settings;
+  if (user?.system) yield* read(user.system);
+  for (const path of user?.configs ?? []) yield* read(path, true);
+  if (repository) yield* read(repository.common + "config");
+  if (repository && perWorktree) yield* read(repository.own + "config.worktree");
+  return reading;
 }
 
 /** `path`, with `~` for the home directory, and else from `prefix`. */
 function located(path: string, prefix: string): string | undefined {
   if (path.startsWith("~/")) return home() && home() + path.slice(1);
   return isAbsolute(path) ? path : prefix + path;
-}
-
-function isTrue(key: string, value = "true"): boolean {
-  if (/^(true|yes|on|-?0*[1-9]\d*)$/i.test(value)) return true;
-  if (/^(false|no|off|0*)$/i.test(value)) return false;
-  throw new PosixError("EINVAL", `${key} must be a boolean, not ${show(value)}`);
-}
-
-/** Whether the condition of an `includeIf`, in a file at `prefix`, is met. */
-function* holds(
-  condition: string,
-  prefix: string,
-  visit: Visit,
-  repository: Repository | undefined,
-): Work<boolean> {
-  const [, kind, given] = /^(gitdir|gitdir\/i|onbranch):(.+)/s.exec(condition) ?? [];
-  if (kind === undefined || repository === undefined) return false;
-  const pattern = given.endsWith("/") ? given + "**" : given;
-  if (kind === "onbranch") {
-    const branch = /^ref:\s*refs\/heads\/(.+)/.exec(repository.head)?.[1];
-    return branch !== undefined && IgnoreRules.matchesPath(pattern, branch, false);
-  }
-  const full = pattern.startsWith("./")
-    ? (yield* realPathOf(visit, prefix || ".")) + pattern.slice(1)
-    : located(pattern, "**/");
-  const bare = (path: string): string => path.replace(/^[\\/]|[\\/]$/g, "");
-  const slashed = (path: string): string => visit.paths.windows ? path.replaceAll("\\", "/") : path;
-  return full !== undefined && [repository.own, yield* realPathOf(visit, repository.own)].some(
-    (path) => IgnoreRules.matchesPath(bare(slashed(full)), bare(slashed(path)), kind !== "gitdir"),
-  );
-}
-
-const ESCAPES: Record<string, string> = {
-  "\n": "",
-  n: "\n",
-  t: "\t",
-  b: "\b",
-  '"': '"',
-  "\\": "\\",
-};
-
-/** Each setting's full name and value, in order. Throws where git would. */
-function* parseConfig(source: string): Generator<[key: string, value: string | undefined]> {
-  const text = source.replace(/^\ufeff/, "").replaceAll("\r\n", "\n") + "\n";
-  const item =
-    /\s+|[#;].*|\[([\w.-]+)(?:[ \t]+"((?:[^"\\\n]|\\.)*)")?\]|([a-z][a-z\d-]*)[ \t]*(=|\n)/iy;
-  let section = "";
-  let at = 0;
-  const malformed = (): Error =>
-    new PosixError("EINVAL", `line ${text.slice(0, at).split("\n").length} is malformed`);
-  while (at < text.length) {
-    item.lastIndex = at;
-    const match = item.exec(text);
-    if (match === null) throw malformed();
-    const [, name, subsection, key, sign] = match;
-    at = item.lastIndex;
-    if (name) section = name.toLowerCase();
-    if (subsection !== undefined) section += "." + subsection.replace(/\\(.)/g, "$1");
-    if (key === undefined) continue;
-
-    let value = sign === "=" ? "" : undefined;
-    let spaces = "";
-    for (let quoted = false; value !== undefined && (quoted || !"\n#;".includes(text[at])); at++) {
-      const char: string | undefined = text[at] === "\\" ? ESCAPES[text[at + 1]] : text[at];
-      if (char === undefined || text[at] === "\n") throw malformed();
-      if (!quoted && /\s/.test(text[at])) spaces += value && " ";
-      else {
-        if (text[at] === '"') quoted = !quoted;
-        value += spaces + (text[at] === '"' ? "" : char);
-        spaces = "";
-        if (text[at] === "\\") at++;
-      }
-    }
-    yield [`${section}.${key.toLowerCase()}`, value];
-  }
 }

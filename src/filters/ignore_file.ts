@@ -65,28 +65,16 @@ export class IgnoreRules {
     const negated: boolean[] = [];
     const floating: Wildcard[] = [];
     const anchored: Segment<Wildcard>[] = [];
-    const partOf = (text: string): Part =>
-      text === "**"
-        ? { globstar: true, test: anyName }
-        : { globstar: false, name: plainName(text, fold), test: wildcardTest(text, fold) };
     for (const line of linesOf(bytes)) {
       const rule = parseRule(line);
       if (rule === undefined) continue;
       const { names, dirOnly } = rule;
       const goal = { text: names.at(-1)!, dirOnly, rank: negated.push(rule.negated) - 1 };
       if (!rule.anchored || (names.length === 2 && names[0] === "**")) floating.push(goal);
-      else anchored.push(chain(names.map(partOf), goal));
+      else anchored.push(chain(partsOf(names, fold), goal));
     }
     const file = { negated, floating: new Wildcards(floating, fold), fold };
     return new IgnoreRules(file, new Frontier(anchored));
-  }
-
-  /** Whether `pattern` matches the whole of the relative `path`. */
-  static matchesPath(pattern: string, path: string, fold: boolean): boolean {
-    const names = keyOf(path, fold).split("/");
-    let rules = IgnoreRules.parse(pathToBytes("/" + pattern), fold);
-    for (const name of names.slice(0, -1)) rules = rules.below(name);
-    return rules.ignores(names.at(-1)!, true) ?? false;
   }
 
   /** Whether the last rule that matches ignores the name. `undefined` if none matches. */
@@ -103,6 +91,25 @@ export class IgnoreRules {
     if (frontier !== this.#last.#frontier) this.#last = new IgnoreRules(this.#file, frontier);
     return this.#last;
   }
+}
+
+/** Whether `pattern` matches the whole of `path`. It is no rule: `!` and blanks stand for themselves. */
+export function matchesPath(pattern: string, path: string, fold: boolean): boolean {
+  const segments = splitNames(keyOf(pattern, false));
+  if (segments === undefined) return false;
+  if (segments.at(-1) === "**") segments.push("*");
+  const names = keyOf(path, fold).split("/");
+  let frontier = new Frontier([chain(partsOf(segments, fold), undefined)]);
+  for (const name of names.slice(0, -1)) frontier = frontier.below(name);
+  return frontier.finals.some(({ test }) => test(names.at(-1)!));
+}
+
+function partsOf(segments: readonly string[], fold: boolean): Part[] {
+  return segments.map((text) =>
+    text === "**"
+      ? { globstar: true, test: anyName }
+      : { globstar: false, name: plainName(text, fold), test: wildcardTest(text, fold) }
+  );
 }
 
 function misread(what: string): Error {

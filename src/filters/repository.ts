@@ -1,5 +1,6 @@
 /** Finds a repository's files through the adapter, and never asks for what a sandbox forbids. */
 
+import { variable } from "../adapters/host.ts";
 import type { Work } from "../core/call.ts";
 import { isGone, PosixError } from "../core/errors.ts";
 import type { Visit } from "../core/filters.ts";
@@ -72,14 +73,18 @@ function* textAt(visit: Visit, path: string): Work<string | undefined> {
   }
 }
 
+export function home(): string | undefined {
+  return variable("HOME") || variable("USERPROFILE");
+}
+
 export function isAbsolute(path: string): boolean {
   return /^([\\/]|[a-z]:)/i.test(path);
 }
 
-/** The path that the one-line file `prefix + name` points to, as a prefix. */
+/** The path in the file `prefix + name`, as a prefix. Only the line breaks at its end are left out. */
 function* pointer(visit: Visit, prefix: string, name: string): Work<string | undefined> {
   const text = (yield* textAt(visit, prefix + name)) ?? "";
-  const target = (name === ".git" ? /^gitdir: (.+)/ : /^(.+)/).exec(text)?.[1];
+  const target = (name === ".git" ? /^gitdir: (.*[^\r\n])/s : /^(.*[^\r\n])/s).exec(text)?.[1];
   return target && `${isAbsolute(target) ? "" : prefix}${target}${visit.paths.separator}`;
 }
 
@@ -96,7 +101,7 @@ export function* repositoryAt(visit: Visit, top: string): Work<Repository | unde
   const common = (yield* pointer(visit, own, "commondir")) ?? own;
   const head = yield* textAt(visit, own + "HEAD");
   const isLink = head === undefined && (yield* typeAt(visit, own + "HEAD", false)) === "symlink";
-  const valid = (isLink || /^(ref:\s*refs\/|[\da-f]{40})/i.test(head ?? "")) &&
+  const valid = (isLink || /^(ref:[ \t\r\n]*refs\/|[\da-f]{40})/i.test(head ?? "")) &&
     (yield* typeAt(visit, common + "objects")) === "dir" &&
     (yield* typeAt(visit, common + "refs")) === "dir";
   const grade = valid ? "valid" : head === undefined ? "empty" : "broken";
@@ -106,7 +111,8 @@ export function* repositoryAt(visit: Visit, top: string): Work<Repository | unde
 /** `path` with no links in it, or as it is where that cannot be learned. */
 export function* realPathOf(visit: Visit, path: string): Work<string> {
   // Deno resolves a relative path only for a program that may read the working directory.
-  if (!visit.offers("realPath") || !(isAbsolute(path) || visit.canRead("."))) return path;
+  const allowed = visit.canRead(path) && (isAbsolute(path) || visit.canRead("."));
+  if (!allowed || !visit.offers("realPath")) return path;
   const real = yield { op: "realPath", path };
   return typeof real === "string" ? real : path;
 }

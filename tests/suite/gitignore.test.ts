@@ -8,37 +8,17 @@ import { walk, walkSync } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { gitignore } from "../../src/filters/mod.ts";
-import { command, has, lines, only, run, source, test } from "../support/runtime.ts";
+import { BARE_ENV, byGit, git, LIST, listed, NO_GIT } from "../support/git.ts";
+import { command, lines, only, run, source, test } from "../support/runtime.ts";
 import { FIFO, link, nested, withTree, write } from "../support/trees.ts";
 import { everyWay, pathsOf, recording } from "../support/walks.ts";
-
-const NO_GIT = !has("git") && "needs git";
-
-const env = {
-  PATH: process.env.PATH,
-  GIT_CONFIG_NOSYSTEM: "1",
-  GIT_CONFIG_GLOBAL: "/dev/null",
-  HOME: "/dev/null",
-};
-
-const git = (cwd, ...args) =>
-  execFileSync("git", ["-c", "user.name=test", "-c", "user.email=test@example.invalid", ...args], {
-    cwd,
-    encoding: "utf8",
-    stdio: "pipe",
-    env,
-  });
-
-const LIST = ["ls-files", "-z", "--others", "--exclude-standard"];
-const listed = (text) => text.split("\0").slice(0, -1).sort();
-const byGit = (root) => listed(git(root, ...LIST));
 
 /** Gives `body` an async `byGit`. A shell starts git several times faster than this process does. */
 async function withGitShell(body) {
   const script = `while read -r root; do git -C "$root" ${
     LIST.join(" ")
   }; printf '\\1%s\\1' $?; done`;
-  const shell = spawn("sh", ["-c", script], { env, stdio: ["pipe", "pipe", "ignore"] });
+  const shell = spawn("sh", ["-c", script], { env: BARE_ENV, stdio: ["pipe", "pipe", "ignore"] });
   const chunks = shell.stdout.setEncoding("utf8")[Symbol.asyncIterator]();
   const closed = once(shell, "close");
   try {
