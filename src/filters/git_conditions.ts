@@ -53,7 +53,7 @@ function* waysTo({ top, own }: Repository, visit: Visit): Work<string[]> {
   if (start === undefined || !plain || /(^|[\\/])\.\.[\\/]/.test(top)) return [real];
   const way = (start + own).replace(/\/\.?(?=\/)/g, "");
   // `PWD` does not follow a `chdir`.
-  return (yield* realPathOf(visit, way)) === real ? [real, way] : [real];
+  return way !== real && (yield* realPathOf(visit, way)) === real ? [real, way] : [real];
 }
 
 function slashed(path: string, { paths }: Visit): string {

@@ -7,7 +7,7 @@ import { walk } from "../../mod.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { isTrue, parseConfig } from "../../src/filters/git_syntax.ts";
 import { gitignore } from "../../src/filters/mod.ts";
-import { BARE_ENV, git, LIST, listed, NO_GIT } from "../support/git.ts";
+import { BARE_ENV, git, LIST, listed, NO_GIT, withUserEnv } from "../support/git.ts";
 import { test } from "../support/runtime.ts";
 import { link, withTree, write } from "../support/trees.ts";
 import { pathsOf } from "../support/walks.ts";
@@ -73,21 +73,15 @@ test("a boolean is read, or refused, as git does", async () => {
 
 /** The files that a walk of `root` keeps in a process that has `env` and works in `env.PWD`. */
 async function keptIn(env, root, fs = undefined) {
-  const names = [...Object.keys(env), "XDG_CONFIG_HOME", "GIT_CONFIG_GLOBAL"];
-  const before = names.map((name) => [name, process.env[name]]);
   const cwd = process.cwd();
   try {
     process.chdir(env.PWD);
-    for (const name of names) delete process.env[name];
-    Object.assign(process.env, env);
-    const options = { fs, exclude: gitignore({ global: true }), type: "file" };
-    return pathsOf(await walk(root, options).toArray()).sort();
+    return await withUserEnv(env, async () => {
+      const options = { fs, exclude: gitignore({ global: true }), type: "file" };
+      return pathsOf(await walk(root, options).toArray()).sort();
+    });
   } finally {
     process.chdir(cwd);
-    for (const [name, value] of before) {
-      if (value === undefined) delete process.env[name];
-      else process.env[name] = value;
-    }
   }
 }
 

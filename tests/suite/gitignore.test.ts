@@ -8,7 +8,7 @@ import { walk, walkSync } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { gitignore } from "../../src/filters/mod.ts";
-import { BARE_ENV, byGit, git, LIST, listed, NO_GIT } from "../support/git.ts";
+import { BARE_ENV, byGit, git, LIST, listed, NO_GIT, withUserEnv } from "../support/git.ts";
 import { command, lines, only, run, source, test } from "../support/runtime.ts";
 import { FIFO, link, nested, withTree, write } from "../support/trees.ts";
 import { everyWay, pathsOf, recording } from "../support/walks.ts";
@@ -198,12 +198,8 @@ test(
             .map((condition) => [only(condition), ""]),
         ];
         const env = { PATH: process.env.PATH, HOME: `${top}/home`, GIT_CONFIG_NOSYSTEM: "1" };
-        const before = Object.keys({ ...env, XDG_CONFIG_HOME: 1, GIT_CONFIG_GLOBAL: 1 })
-          .map((name) => [name, process.env[name]]);
         const outcomes = new Set();
-        try {
-          for (const [name] of before) delete process.env[name];
-          Object.assign(process.env, env);
+        await withUserEnv(env, async () => {
           for (const [home, config] of cases) {
             rmSync(env.HOME, { recursive: true, force: true });
             write(env.HOME, { b: "b", ".config": { git: { ignore: "a" } }, ...home });
@@ -223,12 +219,7 @@ test(
               outcomes.add(`${listed}`);
             }
           }
-        } finally {
-          for (const [name, value] of before) {
-            if (value === undefined) delete process.env[name];
-            else process.env[name] = value;
-          }
-        }
+        });
         assert.ok(outcomes.size >= 8);
         write(repo, { ".git": { config: "[core]\nignoreCase = perhaps" } });
         await assert.rejects(kept(repo), /git configuration.*must be a boolean/);

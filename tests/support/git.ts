@@ -25,3 +25,19 @@ export const git = (cwd, ...args) =>
 export const LIST = ["ls-files", "-z", "--others", "--exclude-standard"];
 export const listed = (text) => text.split("\0").slice(0, -1).sort();
 export const byGit = (root) => listed(git(root, ...LIST));
+
+/** Runs `body` with `env` in this process, where no other variable names the user's files. */
+export async function withUserEnv(env, body) {
+  const names = [...Object.keys(env), "XDG_CONFIG_HOME", "GIT_CONFIG_GLOBAL"];
+  const before = names.map((name) => [name, process.env[name]]);
+  try {
+    for (const name of names) delete process.env[name];
+    Object.assign(process.env, env);
+    return await body();
+  } finally {
+    for (const [name, value] of before) {
+      if (value === undefined) delete process.env[name];
+      else process.env[name] = value;
+    }
+  }
+}
