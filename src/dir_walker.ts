@@ -231,7 +231,7 @@ export class DirWalker<Stats extends boolean = true> extends EventTarget {
       }
     }
     this.#signal?.removeEventListener("abort", this.#onAbort);
-    await this.#driver.close();
+    await this.#driver.close().catch((reason) => this.#fail(reason));
     if (this.#work) await this.#finish(this.#work);
     if (this.#marks && this.#overdue === undefined) this.#mark = this.#traversal.mark();
     const summary = { complete: this.#complete, ...this.progress };

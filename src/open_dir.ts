@@ -117,7 +117,7 @@ class OpenDirectory implements DirHandle {
       return entry.type === "unknown" ? await this.#withType(entry) : entry;
     } catch (cause) {
       this.#failure = this.#error(cause);
-      await this.#release();
+      await this.#release().catch(() => {}); // The first failure is the one to report.
       throw this.#failure;
     }
   }

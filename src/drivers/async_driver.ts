@@ -65,10 +65,14 @@ export class AsyncDriver implements Watcher {
     this.#rouse();
   }
 
-  /** Closes every listing. One that a slow call still holds is closed when that call returns. */
+  /**
+   * Closes every listing. One that a slow call still holds is closed when that call returns. It
+   * rejects with what the adapter throws as it is let go, and need not be awaited.
+   */
   close(): Promise<void> {
     this.hold();
-    return this.#closing ??= this.#close();
+    if (this.#closing === undefined) (this.#closing = this.#close()).catch(() => {});
+    return this.#closing;
   }
 
   async #close(): Promise<void> {

@@ -91,7 +91,7 @@ export class AsyncWalk extends Cursor {
 
   async #fail(error: unknown): Promise<never> {
     this.#pending++;
-    await this.#close();
+    await this.#close().catch(() => {}); // The first failure is the one to report.
     this.#pending--;
     throw error;
   }

@@ -1,5 +1,6 @@
 import { Batch } from "../../core/batch.ts";
 import { type Call, Failure, Stream } from "../../core/call.ts";
+import { show } from "../../core/errors.ts";
 import type { Paths } from "../../core/paths.ts";
 import type { Settings } from "../../core/plan.ts";
 import type { Answer, Reader, Target } from "../../core/reader.ts";
@@ -54,7 +55,13 @@ export class PlainReader implements Reader {
   }
 
   begin(): void {
-    this.#release = this.settings.fs.retain?.();
+    const { fs, paths } = this.settings;
+    const release = fs.retain?.() ?? undefined;
+    if (release !== undefined && typeof release !== "function") {
+      const reason = `retain() must return a function, but gave ${show(release)}`;
+      throw new TypeError(`Cannot walk ${show(paths.root)}: the adapter's ${reason}`);
+    }
+    this.#release = release;
   }
 
   end(): void | Promise<void> {
