@@ -60,7 +60,7 @@ export interface Stat {
 /**
  * A file system that can be walked. `readDir` and `stat` make a full adapter; a feature that needs
  * one of the other members fails at once without it. Methods fail with an error that has a POSIX
- * `code`.
+ * `code`. Calls overlap, and a path may lead through a link.
  */
 export interface FsAdapter {
   /**
@@ -84,7 +84,10 @@ export interface FsAdapter {
   realPathSync?(path: string): string;
   /** Whether a sandbox lets `path` be read with no prompt. Asked before looking above the root. */
   canRead?(path: string): boolean;
-  /** Called as an async walk starts. The walk calls the result once, when it is over. */
+  /**
+   * Called as an async walk starts. The walk calls the result once, when it is over. The other
+   * methods have to work without it too.
+   */
   retain?(): () => void | Promise<void>;
   /** The path separator, `/` unless given. */
   readonly separator?: "/" | "\\";

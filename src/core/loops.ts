@@ -27,14 +27,19 @@ export function* loopAt(
 function* identityOf(dir: Directory, plan: Plan): Work<string | Failure> {
   const [stat] = dir.size === undefined ? yield* statAll([dir.path], true) : [dir];
   if (stat instanceof Failure) return stat;
-  let identity: unknown = `\0${stat.dev}:${stat.ino}`;
-  if (!stat.ino || !isExact(stat.ino) || !isExact(stat.dev ?? 0)) {
+  let identity: unknown = inodeOf(stat);
+  if (identity === undefined) {
     need(plan, "realPath", "followSymlinks, where stat() gives no exact ino,");
     identity = yield { op: "realPath", path: dir.path };
     if (identity instanceof Failure) return identity;
   }
   identities.set(dir, String(identity));
   return String(identity);
+}
+
+/** What tells a directory from all others, and from any path, if `dev` and `ino` are exact. */
+export function inodeOf({ dev, ino }: Pick<Stat, "dev" | "ino">): string | undefined {
+  return ino && isExact(ino) && isExact(dev ?? 0) ? `\0${dev}:${ino}` : undefined;
 }
 
 function isExact(id: Stat["ino"]): boolean {

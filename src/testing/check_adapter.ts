@@ -15,7 +15,8 @@ export interface CheckAdapterOptions {
 /**
  * Tries every method of `fs` on every entry of the tree at `root`, and holds the answers against
  * the `FsAdapter` contract and against each other. The tree should be small and not change, and
- * must hold a file and a subdirectory; add a link if the file system has them. Nothing is written.
+ * must hold a file and a subdirectory; add a link to that directory if the file system has links.
+ * Nothing is written.
  *
  * @example
  * ```ts

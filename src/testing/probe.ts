@@ -73,7 +73,8 @@ export class Probe {
   }
 }
 
-function inTime<T>(value: T | Promise<T>): Promise<T> {
+/** `value`, unless it takes too long to settle. */
+export function inTime<T>(value: T | Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
     const late = (): void => reject(new Breach(`did not answer in ${TIMEOUT_MS / 1000} seconds`));
     const timer = setTimeout(late, TIMEOUT_MS);
