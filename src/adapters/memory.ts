@@ -30,7 +30,8 @@ export interface MemoryTree {
  */
 export function memoryAdapter(tree: MemoryTree): FsAdapter {
   if (!isTree(tree)) {
-    throw new TypeError(`Cannot make a memory adapter of ${show(tree)}: it must be an object`);
+    const reason = "it must be an object whose properties are the names";
+    throw new TypeError(`Cannot make a memory adapter of ${describe(tree)}: ${reason}`);
   }
   const encoder = new (codecs().TextEncoder)();
 
@@ -41,7 +42,7 @@ export function memoryAdapter(tree: MemoryTree): FsAdapter {
       if (!Object.hasOwn(node, name)) throw new PosixError("ENOENT");
       node = node[name];
       if (typeof node !== "string" && !isTree(node)) {
-        throw new PosixError("EINVAL", `it is ${show(node)}, not a string or an object`);
+        throw new PosixError("EINVAL", `it is ${describe(node)}, not a string or a plain object`);
       }
     }
     return node;
@@ -82,9 +83,20 @@ export function memoryAdapter(tree: MemoryTree): FsAdapter {
   };
 }
 
+/** What has its contents elsewhere than in properties, as a `Map` does, is no empty directory. */
 function isTree(value: unknown): value is MemoryTree {
-  return typeof value === "object" && value !== null && !Array.isArray(value) &&
-    !ArrayBuffer.isView(value);
+  if (typeof value !== "object" || value === null) return false;
+  if (Array.isArray(value) || ArrayBuffer.isView(value)) return false;
+  return ["Object", "Module"].includes(classOf(value)) || Object.keys(value).length > 0;
+}
+
+function classOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice("[object ".length, -1);
+}
+
+function describe(value: unknown): string {
+  const words = show(value);
+  return words === "an object" ? `an instance of ${classOf(value)}` : words;
 }
 
 function promised<T>(call: (path: string) => T): (path: string) => Promise<T> {

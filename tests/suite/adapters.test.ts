@@ -73,6 +73,23 @@ test("an adapter that is given the wrong thing says so", () => {
   if (RUNTIME !== "bun") assert.throws(bunAdapter, /not Bun/);
 });
 
+test("the memory adapter takes nothing for an empty directory that is none", async () => {
+  const strangers = [new Map([["a", ""]]), Promise.resolve(TREE), new Blob(["a"]), new Date()];
+  for (const x of [...strangers, new ArrayBuffer(1)]) {
+    const message = new RegExp(`an instance of ${x.constructor.name}`);
+    assert.throws(() => memoryAdapter(x), { name: "TypeError", message });
+    const fs = memoryAdapter({ x });
+    await assert.rejects(walk(".", { fs }).toArray(), { code: "EINVAL", message });
+  }
+  const tree = {
+    a: Object.create(null),
+    b: new class {}(),
+    c: { [Symbol.toStringTag]: "C", f: "" },
+  };
+  const fs = memoryAdapter(tree);
+  assert.deepEqual(await everyWay(".", { fs }), ["dir .", "dir a", "dir b", "dir c", "file c/f"]);
+});
+
 test("checkAdapter says exactly what is wrong with a broken adapter", async () => {
   const good = memoryAdapter(TREE);
   const listing = (change) => ({ readDir: async (path, o) => change(await good.readDir(path), o) });
