@@ -15,7 +15,7 @@ export const PARTS = {
   "shared/core.js": [
     ...readdirSync(join(ROOT, "src/core")).map((name) => `src/core/${name}`),
     "src/adapters/crowd.ts",
-    ...["choose", "listing", "plain_reader"].map((n) => `src/adapters/readers/${n}.ts`),
+    ...["answers", "choose", "plain_reader"].map((n) => `src/adapters/readers/${n}.ts`),
     "src/drivers/check_options.ts",
     "src/drivers/event_loop.ts",
     "src/path_to_bytes.ts",

@@ -1,5 +1,5 @@
 import { defaultAdapter } from "./adapters/detect.ts";
-import { badEntry, isDirEntry, nonsense, streamFrom } from "./adapters/readers/listing.ts";
+import { badEntry, isDirEntry, nonsense, streamFrom } from "./adapters/readers/answers.ts";
 import type { Stream } from "./core/call.ts";
 import { type Place, PosixError, show, walkError } from "./core/errors.ts";
 import { Paths } from "./core/paths.ts";
@@ -103,8 +103,9 @@ class OpenDirectory implements DirHandle {
     if (this.#failure) throw this.#failure;
     try {
       while (this.#at === this.#batch.length) {
-        const next = await this.#source?.next();
-        if (next === undefined || next.done) {
+        if (this.#source === undefined) return null;
+        const next = Object(await this.#source.next()) as IteratorResult<unknown>;
+        if (next.done) {
           this.#source = undefined;
           return null;
         }

@@ -2,7 +2,7 @@
 
 import { defaultAdapter } from "../adapters/detect.ts";
 import { readerFor } from "../adapters/readers/choose.ts";
-import { ENTRY_TYPES } from "../adapters/readers/listing.ts";
+import { ENTRY_TYPES } from "../adapters/readers/answers.ts";
 import { show } from "../core/errors.ts";
 import { Filters, type Scope } from "../core/filters.ts";
 import { Paths } from "../core/paths.ts";

@@ -2,7 +2,7 @@
 
 import { defaultAdapter } from "../adapters/detect.ts";
 import { workingDirectory } from "../adapters/host.ts";
-import { handle, isGone, PosixError, walkError } from "../core/errors.ts";
+import { handle, isGone, PosixError, show, walkError } from "../core/errors.ts";
 import { Paths } from "../core/paths.ts";
 import type { Entry } from "../entry.ts";
 import { gitignore } from "../filters/gitignore.ts";
@@ -61,6 +61,9 @@ export class Search {
 
   /** The walks to make, in turn. Throws before the first if a pattern is wrong. */
   *walks(home: string | undefined): Generator<Leg, void> {
+    if (home !== undefined && typeof home !== "string") {
+      throw new TypeError(`${ACTION}: the adapter gave ${show(home)} as a real path`);
+    }
     const places = new Places(this.#cwd, home);
     const { absolute, signal } = this.#options;
     if (absolute && !places.absolute) throw new TypeError(`${ACTION}: absolute ${NEEDS_HOME}`);

@@ -1,4 +1,4 @@
-import { isDirEntry } from "../adapters/readers/listing.ts";
+import { isDirEntry } from "../adapters/readers/answers.ts";
 import type { Method } from "../core/call.ts";
 import { show } from "../core/errors.ts";
 import { inodeOf } from "../core/loops.ts";
@@ -12,7 +12,7 @@ import {
   statFault,
   type Types,
   typesOf,
-} from "./answers.ts";
+} from "./flaws.ts";
 import { Findings } from "./findings.ts";
 import { checkLink } from "./links.ts";
 import { memberFaults } from "./members.ts";

@@ -12,7 +12,7 @@ import {
   statFault,
   type Types,
   typesOf,
-} from "./answers.ts";
+} from "./flaws.ts";
 import type { Findings } from "./findings.ts";
 
 /** What is known of the tree without following a link. */

@@ -1,6 +1,6 @@
 import { show } from "../core/errors.ts";
 import type { DirEntry, Stat } from "../fs_adapter.ts";
-import { disputedField, disputedName, type Types, typesOf } from "./answers.ts";
+import { disputedField, disputedName, type Types, typesOf } from "./flaws.ts";
 import type { Findings } from "./findings.ts";
 
 /** Paths tried at once. In both forms, that is as many listings as a walk keeps open. */

@@ -1,4 +1,4 @@
-import { streamFrom } from "../adapters/readers/listing.ts";
+import { streamFrom } from "../adapters/readers/answers.ts";
 import type { Method } from "../core/call.ts";
 import { show } from "../core/errors.ts";
 import type { DirEntry, FsAdapter } from "../fs_adapter.ts";

@@ -6,7 +6,7 @@ import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { makeBunAdapter } from "../../src/adapters/bun/adapter.ts";
 import { bunFfi } from "../../src/adapters/bun/ffi.ts";
 import { streamIn } from "../../src/adapters/libc/binding.ts";
-import { AS_BATCHES } from "../../src/adapters/readers/listing.ts";
+import { AS_BATCHES } from "../../src/adapters/readers/answers.ts";
 import { linuxSystem, loadLibc } from "../../src/adapters/libc/libc.ts";
 import { BATCH } from "../../src/adapters/streams.ts";
 import { lines, only, program, run, RUNTIME, sleep, test, until } from "../support/runtime.ts";

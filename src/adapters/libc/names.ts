@@ -3,7 +3,7 @@ import { CHUNK } from "../../core/contents.ts";
 import type { DirEntry } from "../../fs_adapter.ts";
 import { latin1ToPath } from "../../text/names.ts";
 import { builtin } from "../builtin.ts";
-import { AS_BATCHES } from "../readers/listing.ts";
+import { AS_BATCHES } from "../readers/answers.ts";
 import { unpackRun } from "../workers/packed.ts";
 
 /** What a stream through libc has read, and not yet given out. */

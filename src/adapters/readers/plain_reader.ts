@@ -7,7 +7,15 @@ import type { Answer, Reader, Target } from "../../core/reader.ts";
 import { nextTurn } from "../../drivers/event_loop.ts";
 import type { DirEntry, Stat } from "../../fs_adapter.ts";
 import { Share } from "../crowd.ts";
-import { AS_BATCHES, ENTRY_TYPES, fromEntries, nonsense, streamFrom } from "./listing.ts";
+import {
+  AS_BATCHES,
+  checkedBytes,
+  checkedPath,
+  checkedStat,
+  fromEntries,
+  nonsense,
+  streamFrom,
+} from "./answers.ts";
 import type { Pin } from "./pin.ts";
 
 /** In the options of `readDir`: it may be huge whatever its size says, so look before holding it. */
@@ -107,7 +115,7 @@ export class PlainReader implements Reader {
       case "realPath": {
         const method = sync ? `${call.op}Sync` as const : call.op;
         const read = (): unknown => this.#reach(call.path, (path) => fs[method]!(path));
-        return this.#holding(read, (result) => result, done);
+        return this.#holding(read, call.op === "readFile" ? checkedBytes : checkedPath, done);
       }
       case "pull": {
         const { stream } = call;
@@ -138,7 +146,7 @@ export class PlainReader implements Reader {
     const call = (path: string): unknown =>
       sync ? fs.statSync!(path, options) : fs.stat(path, options);
     paths.forEach((path, at) => {
-      this.#attempt(() => this.#reach(path, call), checked, (stat) => {
+      this.#attempt(() => this.#reach(path, call), checkedStat, (stat) => {
         stats[at] = stat as Stat | Failure;
         if (--left === 0) done(stats);
       });
@@ -204,10 +212,4 @@ function guarded(action: (value: unknown) => unknown, value: unknown): unknown {
   } catch (reason) {
     return new Failure(reason);
   }
-}
-
-function checked(stat: unknown): Stat | Failure {
-  const type = (stat as Stat | undefined)?.type;
-  if (ENTRY_TYPES.includes(type!)) return stat as Stat;
-  return new Failure(nonsense(type, "the type in a stat"));
 }

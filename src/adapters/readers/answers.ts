@@ -1,10 +1,10 @@
-/** What an adapter's `readDir` gave, checked and put in the core's terms. */
+/** What an adapter gave, checked and put in the core's terms. */
 
 import { type Batch, batchOf, type Item, itemOf } from "../../core/batch.ts";
-import { Stream } from "../../core/call.ts";
+import { Failure, Stream } from "../../core/call.ts";
 import { PosixError, show } from "../../core/errors.ts";
 import type { Paths } from "../../core/paths.ts";
-import type { DirEntry, EntryType } from "../../fs_adapter.ts";
+import type { DirEntry, EntryType, Stat } from "../../fs_adapter.ts";
 
 /** Every {@linkcode EntryType}. */
 export const ENTRY_TYPES: readonly EntryType[] = [
@@ -41,7 +41,7 @@ export function streamFrom(listing: unknown, sync: boolean): Stream | undefined 
   const iterable = listing as Partial<AsyncIterable<unknown> & Iterable<unknown>>;
   const source = (sync ? undefined : iterable[Symbol.asyncIterator]?.()) ??
     iterable[Symbol.iterator]?.();
-  return source && new Stream(source);
+  return typeof source?.next === "function" ? new Stream(source) : undefined;
 }
 
 /** Whether an adapter's answer is an entry that is safe to use. */
@@ -58,6 +58,22 @@ export function badEntry(value: unknown, paths: Paths): Error {
   return paths.isName(name)
     ? nonsense(type, `the type of ${show(name)}`)
     : nonsense(name, "a name");
+}
+
+export function checkedStat(stat: unknown): Stat | Failure {
+  const type = (stat as Stat | undefined)?.type;
+  if (ENTRY_TYPES.includes(type!)) return stat as Stat;
+  return new Failure(nonsense(type, "the type in a stat"));
+}
+
+export function checkedBytes(bytes: unknown): unknown {
+  return ArrayBuffer.isView(bytes) ? bytes : new Failure(nonsense(bytes, "a Uint8Array"));
+}
+
+/** Real paths are compared as text. One that has none would make every directory look the same. */
+export function checkedPath(path: unknown): unknown {
+  const hasText = typeof path === "string" || !/^(\[object |$)/.test(String(path ?? ""));
+  return hasText ? path : new Failure(nonsense(path, "a real path"));
 }
 
 /** The error for an adapter that gave `value` where `expected` was due. */

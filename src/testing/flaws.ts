@@ -1,6 +1,6 @@
 /** What is wrong with one answer of an adapter, or between two, in words that follow the call. */
 
-import { ENTRY_TYPES, isDirEntry } from "../adapters/readers/listing.ts";
+import { ENTRY_TYPES, isDirEntry } from "../adapters/readers/answers.ts";
 import { show } from "../core/errors.ts";
 import { inodeOf } from "../core/loops.ts";
 import type { Paths } from "../core/paths.ts";
