@@ -4,7 +4,7 @@
  * @module
  */
 
-import { PosixError, show } from "../core/errors.ts";
+import { classOf, PosixError, show } from "../core/errors.ts";
 import type { DirEntry, FsAdapter, Stat } from "../fs_adapter.ts";
 import { codecs } from "../text/codecs.ts";
 import { segmentsOf } from "./segments.ts";
@@ -88,10 +88,6 @@ function isTree(value: unknown): value is MemoryTree {
   if (typeof value !== "object" || value === null) return false;
   if (Array.isArray(value) || ArrayBuffer.isView(value)) return false;
   return ["Object", "Module"].includes(classOf(value)) || Object.keys(value).length > 0;
-}
-
-function classOf(value: unknown): string {
-  return Object.prototype.toString.call(value).slice("[object ".length, -1);
 }
 
 function describe(value: unknown): string {

@@ -100,7 +100,11 @@ export function show(value: unknown): string {
   return String(value);
 }
 
-/** Unlike `instanceof`, this holds where a test environment has a `URL` class of its own. */
+/** Unlike `instanceof`, this holds where a test environment has classes of its own. */
+export function classOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice("[object ".length, -1);
+}
+
 export function isUrl(value: unknown): value is URL {
-  return Object.prototype.toString.call(value) === "[object URL]";
+  return classOf(value) === "URL";
 }

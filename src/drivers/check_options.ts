@@ -1,4 +1,4 @@
-import { show } from "../core/errors.ts";
+import { classOf, show } from "../core/errors.ts";
 import type { FsAdapter } from "../fs_adapter.ts";
 
 /** What an option must be, in words and as a test. */
@@ -11,7 +11,7 @@ export const FUNCTION: Expectation = ["a function", (value) => typeof value === 
 export const SIGNAL: Expectation = [
   "an AbortSignal",
   (value) =>
-    Object.prototype.toString.call(value) === "[object AbortSignal]" ||
+    classOf(value) === "AbortSignal" ||
     value instanceof AbortSignal,
 ];
 

@@ -9,8 +9,8 @@ type Test<T> = (result: T) => string | undefined | Promise<string | undefined>;
 interface Excuse {
   /** The codes with which the call is meant to fail, if it does. */
   due?: readonly string[];
-  /** The codes that are no fault of the adapter's, for a call that is meant to succeed. */
-  excused?: readonly string[] | "any";
+  /** Whether a failure is no fault of the adapter's, for a call that is meant to succeed. */
+  excused?(error: unknown): boolean;
 }
 
 /** Calls an adapter, and keeps what is wrong with its answers. */
@@ -36,9 +36,9 @@ export class Findings {
       problem = await test(await probe.result() as T);
     } catch (error) {
       const code = (error as { code?: string } | undefined)?.code;
-      const { due, excused = due } = excuse;
+      const { due, excused } = excuse;
       if (error instanceof Breach) problem = error.message;
-      else if (excused === "any" || excused?.includes(code!)) return;
+      else if (due?.includes(code!) || excused?.(error)) return;
       else if (due === undefined) problem = `failed: ${error}`;
       else problem = `failed with the code ${show(code)}; it must be ${due.join(" or ")}`;
     }

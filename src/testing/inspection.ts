@@ -1,6 +1,6 @@
 import { isDirEntry } from "../adapters/readers/answers.ts";
 import type { Method } from "../core/call.ts";
-import { show } from "../core/errors.ts";
+import { classOf, show } from "../core/errors.ts";
 import { inodeOf } from "../core/loops.ts";
 import type { Paths } from "../core/paths.ts";
 import type { DirEntry, EntryType, FsAdapter, Stat } from "../fs_adapter.ts";
@@ -146,7 +146,7 @@ export class Inspection {
     let first: Uint8Array | undefined;
     for (const probe of this.#findings.probes("readFile", path)) {
       await this.#findings.judge(probe, (bytes: Uint8Array) => {
-        if (Object.prototype.toString.call(bytes) !== "[object Uint8Array]") {
+        if (classOf(bytes) !== "Uint8Array") {
           return `gave ${typeof bytes}, not a Uint8Array`;
         }
         if (bytes.length !== size) return `gave ${bytes.length} bytes, but stat says ${size}`;

@@ -26,7 +26,9 @@ export interface Tree {
 const LEADS_NOWHERE = { due: ["ENOENT", "ENOTDIR", "ELOOP"] };
 
 /** A link may lead out of the tree, to where nothing can be read. */
-const FORBIDDEN = { excused: ["EACCES", "EPERM"] };
+const FORBIDDEN = {
+  excused: (error: unknown): boolean => ["EACCES", "EPERM"].includes(Object(error).code),
+};
 
 /** Checks the link at `path`, whose own stat is `own`. */
 export async function checkLink(
@@ -48,7 +50,7 @@ export async function checkLink(
       probe,
       ({ length }: DirEntry[]) =>
         length > 0 ? `lists a directory, but stat with follow ${found}` : undefined,
-      { excused: "any" },
+      { excused: () => true },
     );
   }
 }

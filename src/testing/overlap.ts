@@ -1,4 +1,4 @@
-import { show } from "../core/errors.ts";
+import { isStarved, show } from "../core/errors.ts";
 import type { DirEntry, Stat } from "../fs_adapter.ts";
 import { disputedField, disputedName, type Types, typesOf } from "./flaws.ts";
 import type { Findings } from "./findings.ts";
@@ -7,7 +7,7 @@ import type { Findings } from "./findings.ts";
 const AT_ONCE = 8;
 
 /** A walk waits these out. */
-const STARVED = { excused: ["EMFILE", "ENFILE"] };
+const STARVED = { excused: isStarved };
 
 const WHEN = "when calls overlap";
 
