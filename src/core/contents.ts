@@ -53,7 +53,7 @@ export class Contents implements Rest {
       partial || Array.isArray(answer) || this.#batches.some((batch) => lists(batch, name));
     if (!passed?.loaded && (this.#dir.depth === 0 || this.filters.triggers.some(mayHold))) {
       this.filters = yield* this.filters.load(visit(this.#dir, this.#plan, mayHold, faults));
-      faults.splice(0, passed?.after === undefined ? passed?.notices ?? 0 : Infinity);
+      faults.splice(0, passed?.notices ?? 0);
     }
     if (sort === true) yield* this.#sortNames(passed?.after);
     const chunk = yield* typeof sort === "function" ? this.#sortBy(sort, faults) : this.#next();

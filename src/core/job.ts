@@ -35,6 +35,7 @@ export type Task = Work<Chunk | void>;
 /** How much of a directory a resumed walk has behind it. */
 export interface Passed {
   readonly after: string | undefined;
+  /** How many errors of its rules are taken to have been reported. */
   readonly notices: number;
   /** Its rules have been loaded already. */
   readonly loaded: boolean;

@@ -5,13 +5,15 @@ import type { WalkError } from "../walk_error.ts";
 import { batchOf } from "./batch.ts";
 import { Failure, type Work } from "./call.ts";
 import { Directory } from "./directory.ts";
-import { Fault } from "./errors.ts";
+import { codeOf, Fault } from "./errors.ts";
 import { Filters } from "./filters.ts";
 import { Job, judge, type Passed, settled, type Task, Thrown } from "./job.ts";
 import { type Plan, visit } from "./plan.ts";
 import type { Position } from "./position.ts";
 import { statAll } from "./reader.ts";
 import { resolve, type Resolved, vanished } from "./resolve.ts";
+
+const ABSENT = ["ENOENT", "EACCES", "ENAMETOOLONG"];
 
 /** A directory of a checkpoint, as it is now. */
 export interface Revisited {
@@ -20,6 +22,8 @@ export interface Revisited {
   readonly filters: Filters | undefined;
   readonly passed: Passed;
   readonly failure: WalkError | undefined;
+  /** Errors of its rules that the walk before the checkpoint cannot have reported. */
+  readonly news: readonly Fault[];
 }
 
 function rootEntry({ paths }: Plan): Entry {
@@ -45,6 +49,8 @@ export function* findRoot(origin: Directory, plan: Plan): Task {
 export function* revisit(position: Position, origin: Directory, plan: Plan): Work<Revisited[]> {
   const levels: Revisited[] = [];
   let parent = origin;
+  // A checkpoint counts errors, and does not name them. So many may have been reported already.
+  let told = position.progress.errors;
   let outer: Filters | undefined = plan.filters.forRoot();
   for (const [depth, { name, done }] of position.stack.entries()) {
     const entry = depth === 0 ? rootEntry(plan) : parent.child(name, "dir");
@@ -70,12 +76,33 @@ export function* revisit(position: Position, origin: Directory, plan: Plan): Wor
     outer = verdict instanceof Filters ? verdict : undefined;
 
     const child = position.stack.at(depth + 1);
+    const news: Fault[] = [];
     // Its child needs the rules now, and its own listing is not read until the walk is back.
-    if (child && outer) outer = yield* outer.load(visit(dir, plan, () => true, []));
+    if (child && outer) outer = yield* loadUnlisted(dir, outer, plan, news);
+    told -= news.splice(0, told).length;
     const after = child?.name ?? position.after ?? undefined;
-    const passed = { after, notices: position.notices, loaded: child !== undefined };
-    levels.push({ job, filters: outer, passed, failure: failed ? found.error : undefined });
+    const passed = {
+      after,
+      notices: after === undefined ? position.notices : told,
+      loaded: !!child,
+    };
+    levels.push({ job, filters: outer, passed, failure: failed ? found.error : undefined, news });
     parent = dir;
   }
   return levels;
+}
+
+/** With no listing to go by, a file is taken to be absent if not even its name can be reached. */
+function* loadUnlisted(
+  dir: Directory,
+  filters: Filters,
+  plan: Plan,
+  faults: Fault[],
+): Work<Filters> {
+  const stats = yield* statAll(filters.triggers.map((name) => dir.prefix + name), false);
+  const mayHold = (name: string): boolean => {
+    const stat = stats[filters.triggers.indexOf(name)];
+    return !(stat instanceof Failure && ABSENT.includes(codeOf(stat.reason)));
+  };
+  return yield* filters.load(visit(dir, plan, mayHold, faults));
 }

@@ -2,11 +2,11 @@ import type { Checkpoint } from "../checkpoint.ts";
 import type { Entry, Progress } from "../entry.ts";
 import type { EntryType } from "../fs_adapter.ts";
 import type { WalkError } from "../walk_error.ts";
-import type { Child } from "./batch.ts";
+import { batchOf, type Child } from "./batch.ts";
 import { Fault } from "./errors.ts";
 import type { Filters } from "./filters.ts";
 import { Frame } from "./frame.ts";
-import { type Chunk, Job, type Known, type Task, Thrown } from "./job.ts";
+import { type Chunk, Job, type Known, settled, type Task, Thrown } from "./job.ts";
 import type { Plan } from "./plan.ts";
 import { decode, encode, type Position } from "./position.ts";
 import { Scheduler, type Watcher } from "./scheduler.ts";
@@ -162,13 +162,18 @@ export class Traversal {
   *begin(): Task {
     const origin = this.io.origin.dir;
     if (this.#stack[0].after === undefined) return yield* findRoot(origin, this.#plan);
-    for (const level of yield* revisit(this.#resumed!, origin, this.#plan)) {
+    const levels = yield* revisit(this.#resumed!, origin, this.#plan);
+    for (const level of levels) {
       const frame = this.#stack[level.job.dir.depth + 1];
       frame.entry = level.job.entry!;
       frame.job = level.job;
       this.io.adopt(level);
       if (frame.done || (!level.filters && !level.failure)) this.#drop(frame);
     }
+    // These come first, since they bear on all that follows.
+    const top = this.#stack.at(-1)!;
+    top.chunk = batchOf(levels.flatMap(({ news }) => news.map(settled)));
+    top.end = top.chunk.items.length;
   }
 
   /** Takes the item `at` of `frame`, which is more than a name. */
@@ -258,8 +263,8 @@ export class Traversal {
 
   #fault({ error, name, entry }: Fault, frame: Frame): Step {
     const { filters } = frame;
-    if (name === undefined) frame.notices++;
-    else frame.after = name;
+    if (name !== undefined) frame.after = name;
+    else if (error.depth > frame.depth) frame.notices++;
     if (entry === undefined || entry.depth === 0) return this.#raise(error, frame);
     try {
       if (filters.excludes(name!, entry.type, entry)) return "none";

@@ -8,7 +8,7 @@ import { gitignore, glob } from "../../src/filters/mod.ts";
 import { makePlan } from "../../src/drivers/make_plan.ts";
 import { lines, PINNED, program, ROOT, run, RUNTIME, test } from "../support/runtime.ts";
 import { link, many, trees, withTree } from "../support/trees.ts";
-import { describe, eventsOf, pathsOf, recording, TYPES } from "../support/walks.ts";
+import { describe, eventsOf, fault, pathsOf, recording, twins, TYPES } from "../support/walks.ts";
 
 const stored = (checkpoint) => JSON.parse(JSON.stringify(checkpoint));
 
@@ -189,4 +189,55 @@ test("a stored version 1 checkpoint opens", async () => {
     ["file docs/é/2.md", "pop docs/é", "file docs/日", "pop docs", "file z", "pop .", "end"],
   );
   assert.deepEqual(walker.progress, { files: 5, dirs: 3, others: 0, errors: 0 });
+});
+
+test("an ignore file that has broken since the checkpoint is an error, once, before any entry", async () => {
+  const make = () => ({ ".gitignore": "x", a: { ".gitignore": "y", b: { ".gitignore": "z" } } });
+  const files = [".gitignore", "a/.gitignore", "a/b/.gitignore"];
+  const spoil = (tree, path) =>
+    path.split("/").slice(0, -1).reduce((dir, name) => dir[name], tree)[".gitignore"] = "\0";
+  for (const at of ["a/b", "a/b/.gitignore"]) {
+    for (const frontEnd of [walk, walkSync]) {
+      for (const broken of [[files[0]], [files[1]], [files[2]], files]) {
+        const tree = make();
+        const options = { fs: memoryAdapter(tree), sort: true, exclude: gitignore() };
+        const resumeFrom = checkpointAt(at, ".", options);
+        for (const path of broken) spoil(tree, path);
+        tree.a.b.c = "";
+
+        const rest = await iterate(frontEnd)(".", { ...options, resumeFrom }, []);
+        assert.deepEqual(
+          rest.map(([line]) => /^Cannot use ignore file "(.*?)"/.exec(line)?.[1] ?? line),
+          [...broken, ...at === "a/b" ? ["file a/b/.gitignore"] : [], "file a/b/c"],
+        );
+        for (const [index, [, again]] of rest.entries()) {
+          const last = await iterate(frontEnd)(".", { ...options, resumeFrom: again }, []);
+          assert.deepEqual(last, rest.slice(index + 1));
+        }
+        assert.throws(() => resume(".", { ...options, resumeFrom }), { path: broken[0] });
+      }
+    }
+  }
+});
+
+test("resuming blames no ignore file on a directory whose names cannot be reached", async () => {
+  const memory = memoryAdapter({ a: { b: { c: "" }, d: "" } });
+  for (const code of ["EACCES", "ENAMETOOLONG"]) {
+    const refusing = (call) => (path) => {
+      if (path.startsWith("a/")) throw fault(code);
+      return call(path);
+    };
+    const { readDirSync, statSync, readFileSync } = memory;
+    const fs = twins({
+      readDir: refusing(readDirSync),
+      stat: refusing(statSync),
+      readFile: refusing(readFileSync),
+    });
+    const options = { fs, sort: true, exclude: gitignore() };
+    const resumeFrom = checkpointAt("a/b", ".", options);
+    assert.deepEqual(
+      await eventsOf(new DirWalker(".", { ...options, stats: false, resumeFrom })),
+      [`error ${code} a/b`, "pop a/b", "file a/d", "pop a", "pop .", "end"],
+    );
+  }
 });
