@@ -1,7 +1,7 @@
 /** Finds a repository's files through the adapter, and never asks for what a sandbox forbids. */
 
 import { variable } from "../adapters/host.ts";
-import type { Work } from "../core/call.ts";
+import { Failure, type Work } from "../core/call.ts";
 import { isGone, PosixError } from "../core/errors.ts";
 import type { Visit } from "../core/filters.ts";
 import { bytesToPath } from "../text/names.ts";
@@ -9,6 +9,9 @@ import { statAll, unwrap } from "../core/reader.ts";
 import type { Stat } from "../fs_adapter.ts";
 
 const MAX_FILE_BYTES = 8 * 1024 * 1024;
+
+/** Failures of the process, the disk or the network, which say nothing of the file. */
+const MISHAPS = ["EMFILE", "ENFILE", "ENOMEM", "EIO", "ESTALE", "ETIMEDOUT", "ENOTCONN"];
 
 /** `\\?\UNC\server\share\`, `\\server\share\` or `\\?\C:\`, `C:\`, `C:` or `\`. */
 const WINDOWS_TOP = /^([\\/]{2}(\?[\\/]UNC[\\/])?[^\\/]+[\\/][^\\/]+|[a-z]:|(?=[\\/]))[\\/]?/i;
@@ -55,11 +58,16 @@ function* statOf(path: string, follow: boolean): Work<Stat> {
   return unwrap<Stat>((yield* statAll([path], follow))[0]);
 }
 
+/** As for git, a `.git` that is out of reach is no repository. A mishap must not pass for that. */
+function overlook(visit: Visit, path: string, cause: unknown): void {
+  if (MISHAPS.includes(Object(cause).code)) visit.report("look for a repository at", path, cause);
+}
+
 function* typeAt(visit: Visit, path: string, follow = true): Work<Stat["type"] | undefined> {
   try {
     return visit.canRead(path) ? (yield* statOf(path, follow)).type : undefined;
-  } catch {
-    return undefined; // Git, too, takes a `.git` that it cannot look at for no repository.
+  } catch (cause) {
+    overlook(visit, path, cause);
   }
 }
 
@@ -68,8 +76,8 @@ function* textAt(visit: Visit, path: string): Work<string | undefined> {
   try {
     const bytes = visit.canRead(path) ? yield* readSmallFile(path, true) : undefined;
     return bytes && bytesToPath(bytes);
-  } catch {
-    return undefined;
+  } catch (cause) {
+    overlook(visit, path, cause);
   }
 }
 
@@ -114,6 +122,7 @@ export function* realPathOf(visit: Visit, path: string): Work<string> {
   const allowed = visit.canRead(path) && (isAbsolute(path) || visit.canRead("."));
   if (!allowed || !visit.offers("realPath")) return path;
   const real = yield { op: "realPath", path };
+  if (real instanceof Failure) overlook(visit, path, real.reason);
   return typeof real === "string" ? real : path;
 }
 
