@@ -22,7 +22,7 @@ interface Holder {
 
 interface Waiter {
   /** Its next try can differ from its last though no descriptor has been freed. */
-  readonly hopeful: boolean;
+  hopeful(): boolean;
   tell(crowded: boolean): void;
 }
 
@@ -69,8 +69,8 @@ export class Share {
     const starved = outcome instanceof Failure && isStarved(outcome.reason);
     const overlapped = allOut > this.#out || allBack - this.#back > ticket;
     if (starved && (overlapped || allOpen > this.#open)) {
-      // A walk that holds listings closes some before it tries again.
-      const hopeful = overlapped || this.#open > 0;
+      // A walk that holds listings closes some before it tries again. It may get them as it waits.
+      const hopeful = (): boolean => overlapped || this.#open > 0;
       queue(hopeful, (crowded) => done(new Failure(outcome.reason, crowded)));
     } else if (starved && allOpen === 0 && reclaim()) {
       later(() => done(new Failure(outcome.reason, true)), RETRY_MS);
@@ -89,7 +89,7 @@ function reclaim(): boolean {
  * Calls `done` when a walk's turn has come. It goes through a promise, to run in that walk's async
  * context and not in that of the one that made way.
  */
-async function queue(hopeful: boolean, done: (crowded: boolean) => void): Promise<void> {
+async function queue(hopeful: () => boolean, done: (crowded: boolean) => void): Promise<void> {
   const crowded = await new Promise<boolean>((resolve) => {
     // Until it has had its turn it counts as a request, so that no other is let in beside it.
     waiting.push({ hopeful, tell: (crowded) => (allOut++, resolve(crowded)) });
@@ -102,7 +102,7 @@ async function queue(hopeful: boolean, done: (crowded: boolean) => void): Promis
 /** Lets one walk try again, if a descriptor was `freed` or no read is under way. */
 function admit(freed: boolean): void {
   if (freed || allOut === 0) {
-    const next = waiting.findIndex(({ hopeful }) => freed || allOpen === 0 || hopeful);
+    const next = waiting.findIndex(({ hopeful }) => freed || allOpen === 0 || hopeful());
     if (next >= 0) waiting.splice(next, 1)[0].tell(true);
   }
   clearTimeout(timer);

@@ -3,7 +3,7 @@ import type { WalkError } from "../walk_error.ts";
 import { Batch, batchOf, childOf, type Found, itemOf, nameOf } from "./batch.ts";
 import { BREATHE, Failure, Stream, type Work } from "./call.ts";
 import { Directory } from "./directory.ts";
-import { Fault, walkError } from "./errors.ts";
+import { Fault, isStarved, walkError } from "./errors.ts";
 import type { Filters } from "./filters.ts";
 import { Job, type Passed, type Rest, settled, type Task } from "./job.ts";
 import { compareNames, sorted } from "./order.ts";
@@ -52,7 +52,8 @@ export class Contents implements Rest {
     const mayHold = (name: string): boolean =>
       partial || Array.isArray(answer) || this.#batches.some((batch) => lists(batch, name));
     if (!passed?.loaded && (this.#dir.depth === 0 || this.filters.triggers.some(mayHold))) {
-      this.filters = yield* this.filters.load(visit(this.#dir, this.#plan, mayHold, faults));
+      const loading = this.filters.load(visit(this.#dir, this.#plan, mayHold, faults));
+      this.filters = yield* this.#givingWay(loading);
       faults.splice(0, passed?.notices ?? 0);
     }
     if (sort === true) yield* this.#sortNames(passed?.after);
@@ -78,6 +79,17 @@ export class Contents implements Rest {
     if (outcome instanceof Failure) yield* this.#fail(outcome.reason);
   }
 
+  /** Does `work`. If a call of it finds no descriptor, the stream is read to its end to free one. */
+  *#givingWay<T>(work: Work<T>): Work<T> {
+    for (let step = work.next();;) {
+      if (step.done) return step.value;
+      const outcome = yield step.value;
+      if (this.stream !== undefined && outcome instanceof Failure && isStarved(outcome.reason)) {
+        while (this.stream !== undefined) yield* this.pull();
+      } else step = work.next(outcome);
+    }
+  }
+
   #add(batch: Batch): void {
     if (batch.items.length > 0) this.#batches.push(batch);
     this.size += batch.items.length;
@@ -90,7 +102,7 @@ export class Contents implements Rest {
     const batch = bare && reader.packs && (this.size >= CHUNK_TO_STAT || this.stream !== undefined)
       ? yield* this.#pack()
       : this.#take(bare ? CHUNK_TO_STAT : CHUNK);
-    return yield* settle(this.#dir, batch, this.filters, this.#plan);
+    return yield* this.#givingWay(settle(this.#dir, batch, this.filters, this.#plan));
   }
 
   /** Has the reader stat a whole chunk. Packed stats are cheap to hold, and need few trips. */

@@ -361,11 +361,23 @@ export class Scheduler implements Starter {
       if (this.#abandoned(job)) {
         if (ended) job.contents = undefined;
         this.#abandon(job);
-      } else if (ended || !(outcome instanceof Failure && this.#putOff(job, outcome))) {
+      } else if (ended || !(outcome instanceof Failure && this.#retries(job, call, outcome))) {
         this.#resume(job, outcome);
       }
       this.#watcher?.answered(this.#progressed);
     });
+  }
+
+  /**
+   * Whether `call`, or the whole opening, is to be made again. From its second try on, an opening
+   * keeps what it has where it can: walks that all began anew could undo each other for ever.
+   */
+  #retries(job: Job, call: Call, failure: Failure): boolean {
+    if (!job.starved || call.op === "pull") return this.#putOff(job, failure);
+    if (job.contents?.stream !== undefined) return false; // Its own listing gives way first.
+    if (!failure.crowded || !this.#handles.none) return this.#putOff(job, failure);
+    this.#outbox.push([job, call]);
+    return this.due = true;
   }
 
   /** Undoes an opening if `failure` may come only from other reads holding the descriptors. */

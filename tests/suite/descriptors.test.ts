@@ -159,3 +159,28 @@ test("an open listing is read to its end though its worker has stopped and none 
       assert.deepEqual(await inChild(body, [root], options), [2201, 2501]);
     }
   }));
+
+test("a stream that holds the last descriptor gives way to its directory's ignore files", () => {
+  const git = { HEAD: "ref: refs/heads/main\n", objects: {}, refs: {} };
+  const tree = {
+    ".gitignore": "x*",
+    nested: { ".git": git, ...huge() },
+    own: { ".gitignore": "!*7", ...huge() },
+  };
+  return withTree(tree, async (root) => {
+    const body = async ({ walk, walkSync, gitignore, fs, takeAll }, root) => {
+      const count = async (frontEnd) =>
+        (await frontEnd(root, { stream: true, exclude: gitignore() }).toArray()).length;
+      const counts = [await count(walk)];
+      await new Promise((resolve) => setTimeout(resolve, 700));
+      const held = takeAll(fs, root);
+      fs.closeSync(held.pop());
+      counts.push(await count(walkSync), await count(walk));
+      counts.push(...await Promise.all([walk, walk, walk].map(count)));
+      for (const fd of held) fs.closeSync(fd);
+      return counts;
+    };
+    const counts = await inChild(body, [root], { wrap: withDescriptors(128) });
+    assert.deepEqual(counts, Array(6).fill(2755));
+  });
+});

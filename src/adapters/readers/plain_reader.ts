@@ -1,6 +1,6 @@
 import { Batch } from "../../core/batch.ts";
 import { type Call, Failure, Stream } from "../../core/call.ts";
-import { show } from "../../core/errors.ts";
+import { isStarved, show } from "../../core/errors.ts";
 import type { Paths } from "../../core/paths.ts";
 import type { Settings } from "../../core/plan.ts";
 import type { Answer, Reader, Target } from "../../core/reader.ts";
@@ -180,8 +180,9 @@ export class PlainReader implements Reader {
   ): void {
     const ticket = this.settings.sync ? undefined : this.share.enter();
     this.#attempt(call, convert, (outcome) => {
-      // It may have failed for want of its descriptor, and must not then pass for holding one.
-      if (pulled !== undefined && !(outcome instanceof Batch)) this.#letGo(pulled);
+      // A listing that has failed holds its descriptor until it is closed, unless it never got one.
+      const holds = outcome instanceof Failure ? !isStarved(outcome.reason) : outcome !== undefined;
+      if (pulled !== undefined && !holds) this.#letGo(pulled);
       if (ticket === undefined) done(outcome);
       else this.share.settle(ticket, outcome, done);
     });
