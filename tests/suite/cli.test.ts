@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import process from "node:process";
+import { NO_FUSE, withFuse } from "../support/fuse.ts";
 import {
   CANNOT_DROP,
   command,
@@ -327,6 +328,24 @@ test("a stop finishes a line that is too long for a pipe to take whole", () =>
     assert.deepEqual([(await writer.done).status, drained.slice(-2)], [143, "}\n"]);
     assert.ok(lines(drained).map((line) => JSON.parse(line)).length < 200);
   }));
+
+test(
+  "--checkpoint does not get past output that the disk takes and then loses",
+  () =>
+    withTree(
+      { t: TREE, share: {} },
+      (cwd) =>
+        withFuse("lossy_fs", { cwd, at: "share", flags: ["-s"] }, async () => {
+          const argv = [...SAVING, "--checkpoint", "state", "t"];
+          const lost = await run(["sh", "-c", 'exec "$@" >> share/out', "sh", ...argv], { cwd });
+          assert.equal(lost.status, 1);
+          assert.match(lost.stderr, /^dir-walker: Cannot write the output: .*no space.*\n$/i);
+          assert.ok(existsSync(`${cwd}/state`));
+          assert.equal((await run(argv, { cwd })).stdout, await output(cwd, "--sort", "t"));
+        }),
+    ),
+  NO_FUSE,
+);
 
 test("--checkpoint opens a version 1 file, and leaves one that does not fit as it is", () =>
   withTree({ one: { a: "" }, two: { a: "", b: "", c: "" } }, async (cwd) => {
