@@ -72,9 +72,14 @@ export function walkError(action: string, place: Place, cause: unknown): WalkErr
   const { name, message } = Object(cause) as Partial<Error>;
   // Runtimes word one code in different ways, but Deno's refusal says which flag is missing.
   const ownWords = cause instanceof PosixError || name === "NotCapable";
-  const reason = (ownWords ? message : REASONS[code]) ?? message ?? String(cause);
+  const reason = (ownWords ? message : REASONS[code]) ?? message ?? wordsFor(cause);
   const fields = { code, path, relativePath, depth, cause };
   return new WalkError(`Cannot ${action} ${show(path)}: ${reason} (${code})`, fields);
+}
+
+/** What was thrown, in words. `String` itself throws for an object with no prototype. */
+export function wordsFor(thrown: unknown): string {
+  return "toString" in Object(thrown) ? String(thrown) : show(thrown);
 }
 
 /** Gives `error` to `onError`, or with none, throws it. */

@@ -1,5 +1,5 @@
 import type { Method } from "../core/call.ts";
-import { show } from "../core/errors.ts";
+import { show, wordsFor } from "../core/errors.ts";
 import type { FsAdapter } from "../fs_adapter.ts";
 import { Breach, Probe } from "./probe.ts";
 
@@ -39,7 +39,7 @@ export class Findings {
       const { due, excused } = excuse;
       if (error instanceof Breach) problem = error.message;
       else if (due?.includes(code!) || excused?.(error)) return;
-      else if (due === undefined) problem = `failed: ${error}`;
+      else if (due === undefined) problem = `failed: ${wordsFor(error)}`;
       else problem = `failed with the code ${show(code)}; it must be ${due.join(" or ")}`;
     }
     if (problem !== undefined) this.problems.push(`${probe.label} ${problem}`);

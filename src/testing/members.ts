@@ -1,4 +1,4 @@
-import { show } from "../core/errors.ts";
+import { show, wordsFor } from "../core/errors.ts";
 import type { FsAdapter } from "../fs_adapter.ts";
 import { inTime } from "./probe.ts";
 
@@ -11,7 +11,7 @@ export async function memberFaults(given: FsAdapter, root: string): Promise<stri
       const problem = await test();
       if (typeof problem === "string") problems.push(`${call} ${problem}`);
     } catch (error) {
-      problems.push(`${call} failed: ${error}`);
+      problems.push(`${call} failed: ${wordsFor(error)}`);
     }
   };
 

@@ -1,6 +1,6 @@
 import { streamFrom } from "../adapters/readers/answers.ts";
 import type { Method } from "../core/call.ts";
-import { show } from "../core/errors.ts";
+import { show, wordsFor } from "../core/errors.ts";
 import type { DirEntry, FsAdapter } from "../fs_adapter.ts";
 
 /** A call that takes longer than this is taken never to answer. */
@@ -64,7 +64,9 @@ export class Probe {
     try {
       value = this.#call();
     } catch (error) {
-      throw this.#sync ? error : new Breach(`threw ${error}; it must return a rejected promise`);
+      throw this.#sync
+        ? error
+        : new Breach(`threw ${wordsFor(error)}; it must return a rejected promise`);
     }
     const promised = typeof (value as Promise<unknown> | undefined)?.then === "function";
     if (promised !== this.#sync) return await inTime(value);

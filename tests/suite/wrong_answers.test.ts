@@ -3,6 +3,7 @@ import { openDir, walk } from "../../mod.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { gitignore } from "../../src/filters/mod.ts";
 import { globFiles, globFilesSync } from "../../src/glob/mod.ts";
+import { checkAdapter } from "../../src/testing/mod.ts";
 import { test } from "../support/runtime.ts";
 import { everyWay, twins } from "../support/walks.ts";
 
@@ -45,5 +46,19 @@ test("a stream that is no iterator is an error in a walk and in openDir alike", 
     assert.deepEqual(await everyWay(".", { fs }), ["dir .", "EINVAL ."]);
     await assert.rejects(walk(".", { fs }).toArray(), named(words));
     await assert.rejects(openDir(".", { fs }).then((dir) => dir.read()), named(words));
+  }
+});
+
+test("whatever an adapter throws is the cause of an error that names the place", async () => {
+  const cases = [["down", "down"], [Symbol("s"), "Symbol(s)"], [Object.create(null), "an object"]];
+  for (const [thrown, words] of cases) {
+    const fs = changed({
+      readDir() {
+        throw thrown;
+      },
+    });
+    const message = `Cannot read directory ".": ${words} (EIO)`;
+    await assert.rejects(walk(".", { fs }).toArray(), { message, cause: thrown });
+    await assert.rejects(checkAdapter(fs, "."), ({ message }) => message.includes(words));
   }
 });
