@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { walk } from "../../mod.ts";
+import { walk, walkSync } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { glob } from "../../src/filters/mod.ts";
 import { IS_ROOT, test } from "../support/runtime.ts";
 import { link, sh, withTree } from "../support/trees.ts";
-import { everyWay } from "../support/walks.ts";
+import { everyWay, pathsOf } from "../support/walks.ts";
 
 const TREE = {
   a: { f: "12345", up: link("..") },
@@ -112,6 +112,11 @@ test(
           await everyWay(root, { sameFileSystem: true, followSymlinks: true }),
           [...outside, "dir to"],
         );
+        // These would list a subdirectory along with its parent, were it not for the option.
+        for (const frontEnd of [walk, walkSync]) {
+          const entries = await frontEnd(root, { sameFileSystem: true, stats: true }).toArray();
+          assert.deepEqual(pathsOf(entries).sort(), ["", "a", "a/f", "mnt", "to"]);
+        }
       } finally {
         sh("umount mnt", root);
       }
