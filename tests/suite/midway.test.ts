@@ -1,11 +1,12 @@
 // What holds in the middle of a walk: after a prune, a pause, a failure or a checkpoint.
 import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
 import { DirWalker, walk, walkSync } from "../../mod.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { glob } from "../../src/filters/mod.ts";
 import { sleep, test, until } from "../support/runtime.ts";
 import { scarce } from "../support/scarce.ts";
-import { many } from "../support/trees.ts";
+import { link, many, withTree } from "../support/trees.ts";
 import { eventsOf, everyWay, fault, pathsOf, record, recording, twins } from "../support/walks.ts";
 
 /** `tree`, in which `method` fails with EACCES for each path that ends in `name`. */
@@ -171,3 +172,34 @@ test("include is not asked about a directory that is excluded", async () => {
   });
   assert.deepEqual([...asked], [".", "a"]);
 });
+
+test("a walk holds its signal and its adapter once, however it is paused, and lets both go", async () => {
+  let listeners = 0;
+  const { signal } = new AbortController();
+  for (const [method, change] of [["addEventListener", 1], ["removeEventListener", -1]]) {
+    const real = signal[method].bind(signal);
+    signal[method] = (...args) => (listeners = Math.max(0, listeners + change), real(...args));
+  }
+  const held = [];
+  const retain = () => (held.push("retain"), () => sleep(1).then(() => held.push("release")));
+  const options = { fs: { ...memoryAdapter({ a: { b: "" }, c: "" }), retain }, signal };
+
+  for await (const _ of walk(".", options)) assert.equal(listeners, 1);
+  const walker = new DirWalker(".", options);
+  walker.addEventListener("dir", () => (walker.pause(), setTimeout(() => walker.resume())));
+  await walker.done;
+  await until(() => held.length >= 4);
+  assert.deepEqual([listeners, held.toSorted()], [0, ["release", "release", "retain", "retain"]]);
+});
+
+test("walkSync's toArray() opens no directory before a callback that could change it", () =>
+  withTree({ a: { 0: link("0"), b: { c: {}, d: {} } } }, (root) => {
+    const make = (name) => (writeFileSync(`${root}/a/b/c/${name}`, ""), 0);
+    const ways = {
+      sorted: { sort: ({ depth }) => depth === 3 ? make("sorted") : 0 },
+      mended: { followSymlinks: true, sort: true, onError: () => make("mended") },
+    };
+    for (const [name, options] of Object.entries(ways)) {
+      assert.ok(pathsOf(walkSync(root, options).toArray()).includes(`a/b/c/${name}`), name);
+    }
+  }));
