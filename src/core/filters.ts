@@ -86,7 +86,8 @@ export class Filters {
 
   /** Whether `include` could report `name`, whatever it turns out to be, or something below it. */
   concern(name: string): boolean {
-    return this.#include?.some((scope) => scope.predicate) || this.inside(name).reach ||
+    // A predicate is never barren, so none is asked here without its entry.
+    return this.inside(name).reach ||
       this.includes(name, "file", undefined) || this.includes(name, "dir", undefined);
   }
 

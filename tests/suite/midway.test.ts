@@ -72,6 +72,18 @@ test("a rule that pauses the walk stops its read-ahead there and then", async ()
   }
 });
 
+test("an adapter that pauses the walk gets no further call", async () => {
+  const memory = memoryAdapter(many(20, () => ({})));
+  const readDir = (path) => (path === "n2" && walker.pause(), memory.readDir(path));
+  const fs = recording({ ...memory, readDir });
+  const walker = new DirWalker(".", { fs, stats: false, readAhead: true });
+  await until(() => walker.state === "paused");
+  await sleep(10);
+  assert.equal(fs.opened.at(-1), "n2");
+  walker.resume();
+  assert.equal((await walker.done).dirs, 21);
+});
+
 test("step() wakes a walk that has long been paused", async () => {
   const walker = new DirWalker(".", { fs: memoryAdapter({ a: "" }) });
   const events = record(walker);

@@ -310,6 +310,17 @@ test("with concurrency, listeners that finish late, out of order or fail lose no
   await fc.assert(fc.asyncProperty(...inputs, inTime(property)), { seed: 4, numRuns: 400 });
 });
 
+/** `node` with its names in the order that `events` came to them, since a disk has its own. */
+function inOrderOf(events, node, path = ".") {
+  if (typeof node === "string") return node;
+  const rank = (name) =>
+    events.findIndex((event) => `${event}/`.includes(` ${join(path, name)}/`)) >>> 0;
+  const names = Object.keys(node).sort((a, b) => rank(a) - rank(b));
+  return Object.fromEntries(
+    names.map((name) => [name, inOrderOf(events, node[name], join(path, name))]),
+  );
+}
+
 test("runs that real workers read match the model, wherever they stop", async () => {
   const names = ["a", "b", "c", "d", "e", "hidden", "excluded"];
   const quotas = fc.array(fc.constantFrom(1, 6, 12, 2048), { minLength: 1, maxLength: 4 });
@@ -323,13 +334,12 @@ test("runs that real workers read match the model, wherever they stop", async ()
     };
     const { fs, pool, state } = scouted(threads(), { first: 0, access, onRequest });
     const release = pool.retain();
-    const property = async (root, tree, given, bursts, quota) => {
+    const property = async (root, tree, options, bursts, quota) => {
       left = [...quota];
       rmSync(root, { recursive: true, force: true });
       write(root, tree);
       pool.demand(1, true);
       await until(() => pool.ready > 0);
-      const options = { ...given, sort: true };
       const walker = new DirWalker(root, { ...options, fs });
       const events = [];
       const calls = [[]];
@@ -344,7 +354,7 @@ test("runs that real workers read match the model, wherever they stop", async ()
         });
       }
       await walker.done;
-      assert.deepEqual(events, model(tree, options, calls));
+      assert.deepEqual(events, model(inOrderOf(events, tree), options, calls));
     };
     try {
       await withTree({}, (top) =>
@@ -357,7 +367,7 @@ test("runs that real workers read match the model, wherever they stop", async ()
             quotas,
             property,
           ),
-          { seed: 5, numRuns: 250 },
+          { seed: 5, numRuns: 500 },
         ), "memory");
     } finally {
       await release();
