@@ -5,10 +5,9 @@ import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { gitignore, glob } from "../../src/filters/mod.ts";
 import { globFiles, globFilesSync } from "../../src/glob/mod.ts";
 import { test } from "../support/runtime.ts";
-import { link, withTree } from "../support/trees.ts";
-import { fault, twins } from "../support/walks.ts";
+import { GIT, link, withTree } from "../support/trees.ts";
+import { fault, twins, upTo } from "../support/walks.ts";
 
-const GIT = { HEAD: "ref: refs/heads/main\n", objects: {}, refs: {} };
 const FILES = { "a.log": "", "b.tmp": "", "C.OUT": "", "d.txt": "" };
 
 const TREE = {
@@ -55,8 +54,7 @@ const walking = (options) => async (sync, root, more) => {
 };
 
 const resuming = (at, options) => (sync, root, more) => {
-  const first = walkSync(root, { sort: true, ...options, onError() {} });
-  while (first.next().value.relativePath !== at);
+  const first = upTo(at, root, { ...options, onError() {} });
   return walking({ ...options, resumeFrom: first.checkpoint() })(sync, root, more);
 };
 

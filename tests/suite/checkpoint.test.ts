@@ -8,7 +8,7 @@ import { gitignore, glob } from "../../src/filters/mod.ts";
 import { makePlan } from "../../src/drivers/make_plan.ts";
 import { lines, PINNED, program, ROOT, run, RUNTIME, test } from "../support/runtime.ts";
 import { link, many, trees, withTree } from "../support/trees.ts";
-import { describe, eventsOf, fault, pathsOf, recording, twins, TYPES } from "../support/walks.ts";
+import { describe, eventsOf, pathsOf, recording, refusing, TYPES, upTo } from "../support/walks.ts";
 
 const stored = (checkpoint) => JSON.parse(JSON.stringify(checkpoint));
 
@@ -84,11 +84,7 @@ test("walk: cut at any entry, the halves are the whole", () =>
 test("walkSync: cut at any entry, the halves are the whole", () =>
   cutEverywhere(iterate(walkSync), ORDER, 7));
 
-function checkpointAt(path, root, options) {
-  const entries = walkSync(root, { sort: true, ...options });
-  for (const entry of entries) if (entry.relativePath === path) break;
-  return stored(entries.checkpoint());
-}
+const checkpointAt = (path, root, options) => stored(upTo(path, root, options).checkpoint());
 
 const resume = (root, options) => pathsOf(walkSync(root, { sort: true, ...options }).toArray());
 
@@ -223,16 +219,7 @@ test("an ignore file that has broken since the checkpoint is an error, once, bef
 test("resuming blames no ignore file on a directory whose names cannot be reached", async () => {
   const memory = memoryAdapter({ a: { b: { c: "" }, d: "" } });
   for (const code of ["EACCES", "ENAMETOOLONG"]) {
-    const refusing = (call) => (path) => {
-      if (path.startsWith("a/")) throw fault(code);
-      return call(path);
-    };
-    const { readDirSync, statSync, readFileSync } = memory;
-    const fs = twins({
-      readDir: refusing(readDirSync),
-      stat: refusing(statSync),
-      readFile: refusing(readFileSync),
-    });
+    const fs = refusing(memory, (_, path) => path.startsWith("a/"), code);
     const options = { fs, sort: true, exclude: gitignore() };
     const resumeFrom = checkpointAt("a/b", ".", options);
     assert.deepEqual(

@@ -6,7 +6,7 @@ import { sample } from "../../src/adapters/streams.ts";
 import { inChild, RIGHTS, withDescriptors } from "../support/child.ts";
 import { walkWithFree } from "../support/descriptors.ts";
 import { only, program, run, RUNTIME, test } from "../support/runtime.ts";
-import { huge, many, nested, sh, wide, withTree } from "../support/trees.ts";
+import { GIT, huge, many, nested, sh, wide, withTree } from "../support/trees.ts";
 
 test("a deep tree and a wide one finish under ulimit -n 64, streamed or not", async () => {
   await withTree({}, async (root) => {
@@ -161,10 +161,9 @@ test("an open listing is read to its end though its worker has stopped and none 
   }));
 
 test("a stream that holds the last descriptor gives way to its directory's ignore files", () => {
-  const git = { HEAD: "ref: refs/heads/main\n", objects: {}, refs: {} };
   const tree = {
     ".gitignore": "x*",
-    nested: { ".git": git, ...huge() },
+    nested: { ".git": GIT, ...huge() },
     own: { ".gitignore": "!*7", ...huge() },
   };
   return withTree(tree, async (root) => {

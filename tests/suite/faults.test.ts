@@ -12,10 +12,19 @@ import {
   program,
   run,
   test,
+  turn,
   unprivileged,
 } from "../support/runtime.ts";
 import { FIFO, huge, link, many, nested, sh, wide, withTree } from "../support/trees.ts";
-import { eventsOf, everyWay, fault, FRONT_ENDS, pathsOf, twins } from "../support/walks.ts";
+import {
+  eventsOf,
+  everyWay,
+  fault,
+  FRONT_ENDS,
+  pathsOf,
+  refusing,
+  twins,
+} from "../support/walks.ts";
 
 async function seenBy(argv, options = {}) {
   const { stdout, stderr } = await run(argv, options);
@@ -160,7 +169,7 @@ test("EMFILE from the walk's own reads is waited out", async () => {
       const readDir = async (path, { stream } = {}) => {
         if (open === limit) throw fault("EMFILE");
         open++;
-        await new Promise((resolve) => setImmediate(resolve));
+        await turn();
         const left = memory.readDirSync(path);
         const close = () => (open--, { done: true });
         if (!stream) return close() && left;
@@ -268,15 +277,8 @@ test("an ignore file above the root has no relativePath, however the root is wri
 
 test("an error has the relativePath that an entry there would", async () => {
   const memory = memoryAdapter({ t: { a: { ".gitignore": "\0", locked: {}, odd: "" } } });
-  const refusing = (method, name) => (path) => {
-    if (path.endsWith(name)) throw fault("EACCES");
-    return memory[method](path);
-  };
-  const fs = twins({
-    readDir: refusing("readDirSync", "locked"),
-    stat: refusing("statSync", "odd"),
-    readFile: memory.readFileSync,
-  });
+  const names = { readDir: "t/a/locked", stat: "t/a/odd" };
+  const fs = refusing(memory, (method, path) => path === names[method]);
   const paths = [];
   const onError = ({ relativePath }) => paths.push(relativePath);
   const options = { fs, stats: true, sort: true, exclude: gitignore(), onError };

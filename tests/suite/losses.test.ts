@@ -7,7 +7,7 @@ import { gitignore } from "../../src/filters/mod.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
 import { NO_FUSE, withFuse } from "../support/fuse.ts";
 import { command, lines, run, RUNTIME, source, start, test, until } from "../support/runtime.ts";
-import { link, sh, wide, withTree } from "../support/trees.ts";
+import { GIT, link, sh, wide, withTree } from "../support/trees.ts";
 import { everyWay, fault, FRONT_ENDS, twins } from "../support/walks.ts";
 
 const ABC = { a: { x: { 1: "" } }, b: { x: { 2: "" } }, c: { x: { 3: "" } } };
@@ -183,9 +183,8 @@ test("on Windows, a name that the system refuses does not pass as vanished", asy
 });
 
 test("gitignore() keeps a share in its search upward, and stops there", async () => {
-  const git = { HEAD: "ref: refs/heads/main\n", objects: {}, refs: {} };
   for (const top of ["\\\\srv\\share\\", "\\\\?\\UNC\\srv\\share\\", "\\\\?\\C:\\", "C:\\"]) {
-    for (const [dotGit, expected] of [[{ ".git": git }, ["y"]], [{}, ["x", "y"]]]) {
+    for (const [dotGit, expected] of [[{ ".git": GIT }, ["y"]], [{}, ["x", "y"]]]) {
       const repo = { ...dotGit, ".gitignore": "x", sub: { x: "", y: "" } };
       const { fs, asked } = onWindows(top, { repo });
       const options = { fs, exclude: gitignore(), sort: true, minDepth: 1 };

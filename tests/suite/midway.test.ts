@@ -7,25 +7,19 @@ import { glob } from "../../src/filters/mod.ts";
 import { sleep, test, until } from "../support/runtime.ts";
 import { scarce } from "../support/scarce.ts";
 import { link, many, withTree } from "../support/trees.ts";
-import { eventsOf, everyWay, fault, pathsOf, record, recording, twins } from "../support/walks.ts";
+import {
+  eventsOf,
+  everyWay,
+  pathsOf,
+  record,
+  recording,
+  refusing,
+  upTo,
+} from "../support/walks.ts";
 
-/** `tree`, in which `method` fails with EACCES for each path that ends in `name`. */
-function refusing(tree, method, name) {
-  const { readDirSync: readDir, statSync: stat } = memoryAdapter(tree);
-  const methods = { readDir, stat };
-  const refuse = (path) => {
-    if (path.endsWith(name)) throw fault("EACCES");
-    return methods[method](path);
-  };
-  return twins({ ...methods, [method]: refuse });
-}
-
-/** A sorted walk that has just given `path`. */
-function upTo(path, options) {
-  const entries = walkSync(".", { sort: true, ...options });
-  while (entries.next().value.path !== path);
-  return entries;
-}
+/** `tree`, in which the one `call` fails. */
+const failingAt = (call, tree) =>
+  refusing(memoryAdapter(tree), (...made) => made.join(" ") === call);
 
 test("pruning closes the listings that were opened ahead below it, at once", async () => {
   const system = { free: Infinity, streamsUnasked: "never", opensLate: false, delays: [0] };
@@ -125,7 +119,7 @@ test("a directory that has had its error, or was skipped, gives none when the wa
   const rest = (fs, resumeFrom) => eventsOf(new DirWalker(".", { fs, sort: true, resumeFrom }));
   const expected = ["pop a", "file z", "pop .", "end"];
 
-  const fs = refusing(tree, "readDir", "a");
+  const fs = failingAt("readDir a", tree);
   let afterError;
   const failing = walkSync(".", {
     fs,
@@ -135,14 +129,15 @@ test("a directory that has had its error, or was skipped, gives none when the wa
   failing.toArray();
   assert.deepEqual(await rest(fs, afterError), expected);
 
-  const skipping = upTo("a/x", { fs: memoryAdapter(tree) });
+  const skipping = upTo("a/x", ".", { fs: memoryAdapter(tree) });
   skipping.skip();
-  assert.deepEqual(await rest(refusing(tree, "stat", "a"), skipping.checkpoint()), expected);
+  assert.deepEqual(await rest(failingAt("stat a", tree), skipping.checkpoint()), expected);
 });
 
 test("the pop of a directory that has gone, or is now a file, is still a directory's", async () => {
   const options = { sort: true, followSymlinks: true };
-  const resumeFrom = upTo("a/x", { ...options, fs: memoryAdapter({ a: { x: "" } }) }).checkpoint();
+  const resumeFrom = upTo("a/x", ".", { ...options, fs: memoryAdapter({ a: { x: "" } }) })
+    .checkpoint();
   for (const tree of [{}, { a: "a file" }]) {
     const walker = new DirWalker(".", { ...options, fs: memoryAdapter(tree), resumeFrom });
     walker.pause();
@@ -158,13 +153,13 @@ test("what a rule throws about a directory of the checkpoint comes out unchanged
   const exclude = ({ name }) => {
     if (name === "a") throw new RangeError("mine");
   };
-  const options = { fs, sort: true, exclude, resumeFrom: upTo("a/x", { fs }).checkpoint() };
+  const options = { fs, sort: true, exclude, resumeFrom: upTo("a/x", ".", { fs }).checkpoint() };
   await assert.rejects(walk(".", options).toArray(), RangeError);
   assert.throws(() => walkSync(".", options).toArray(), RangeError);
 });
 
 test("an entry whose stat fails is an error wherever include could have reported it", async () => {
-  const fs = refusing({ a: "", odd: "" }, "stat", "odd");
+  const fs = failingAt("stat odd", { a: "", odd: "" });
   const errors = async (options) =>
     (await everyWay(".", { fs, stats: true, ...options })).filter((line) => line[0] === "E");
   const bySize = (a, b) => a.stat.size - b.stat.size;

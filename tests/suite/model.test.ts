@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { DirWalker, walk, walkSync } from "../../mod.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { assertClosed, inTime } from "../support/grace.ts";
-import { sleep, test, until } from "../support/runtime.ts";
+import { sleep, test, turn, until } from "../support/runtime.ts";
 import { trees, withTree, write } from "../support/trees.ts";
 import { describe, eventsOf, fault, twins, TYPES } from "../support/walks.ts";
 import { ACCESSES, scouted, threads } from "../support/workers.ts";
@@ -123,7 +123,6 @@ function faulty(tree, onCall = () => {}) {
   return { fs, state };
 }
 
-const turn = () => new Promise((resolve) => setImmediate(resolve));
 const delayer = (delays) => {
   let calls = 0;
   return async () => {

@@ -6,17 +6,15 @@ import { gitignore } from "../../src/filters/mod.ts";
 import { assertClosed, inTime } from "../support/grace.ts";
 import { sleep, test, until } from "../support/runtime.ts";
 import { scarce } from "../support/scarce.ts";
-import { many, trees } from "../support/trees.ts";
+import { GIT, many, trees } from "../support/trees.ts";
 import { eventsOf } from "../support/walks.ts";
 
 // What an entry does follows from its name: see scarce.ts. An ignore file names `x`.
 const NAMES = ["a", "b", "x", ".gitignore", "big", "locked", "halfway", "unknown", "skip", "prune"];
 
-const GIT = { ".git": { HEAD: "ref: refs/heads/main", objects: {}, refs: {} } };
-
 const LEVEL = fc.record({
   before: trees(NAMES, fc.constant("x"), 1),
-  extra: fc.constantFrom({}, {}, {}, GIT, many(20, () => many(3))),
+  extra: fc.constantFrom({}, {}, {}, { ".git": GIT }, many(20, () => many(3))),
   down: fc.constantFrom("down", "down", "big"),
 });
 

@@ -41,6 +41,8 @@ export const only = (...runtimes) => !runtimes.includes(RUNTIME) && `for ${runti
 
 export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
+export const turn = () => new Promise((resolve) => setImmediate(resolve));
+
 /** Waits until `condition` holds. The test's own timeout bounds it. */
 export async function until(condition) {
   for (let waited = 0; !condition(); waited += 5) {

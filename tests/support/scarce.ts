@@ -1,7 +1,6 @@
 import { memoryAdapter } from "../../src/adapters/memory.ts";
+import { turn } from "./runtime.ts";
 import { fault } from "./walks.ts";
-
-const turn = () => new Promise((resolve) => setImmediate(resolve));
 
 /**
  * An adapter with `tree` at /top, in a process with `system.free` descriptors left. A directory

@@ -54,6 +54,9 @@ export const many = (count, make = () => "", prefix = "n") =>
 /** Long names make a directory huge, by its size, with few files. */
 export const huge = (count = 2500) => many(count, () => "", "x".repeat(150));
 
+/** The least that git takes for a repository's `.git`. */
+export const GIT = { HEAD: "ref: refs/heads/main\n", objects: {}, refs: {} };
+
 /** Enough directories that a walk starts its workers. */
 export const wide = () => many(40, () => many(30, () => many(3)));
 

@@ -46,6 +46,22 @@ export function twins(methods) {
   return fs;
 }
 
+/** `inner`, except that a call fails with `code` where `refused(method, path)` holds. */
+export function refusing(inner, refused, code = "EACCES") {
+  const guarded = (method) => [method, (path) => {
+    if (refused(method, path)) throw fault(code);
+    return inner[`${method}Sync`](path);
+  }];
+  return twins(Object.fromEntries(["readDir", "stat", "readFile"].map(guarded)));
+}
+
+/** A sorted walk that has just given the entry at `relativePath`. */
+export function upTo(relativePath, root, options) {
+  const entries = walkSync(root, { sort: true, ...options });
+  while (entries.next().value.relativePath !== relativePath);
+  return entries;
+}
+
 /** Every way to walk. Each calls `seen` with each entry and error. */
 export const FRONT_ENDS = {
   async DirWalker(root, options, seen) {
