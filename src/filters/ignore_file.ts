@@ -193,8 +193,11 @@ function splitNames(body: string): string[] | undefined {
       throw new PosixError("EINVAL", `a [...] class in it is over ${MAX_CLASS_BYTES} bytes long`);
     }
     const token = body.slice(at, end);
-    if (token === "/" || token === "\\/") finish();
-    else {
+    if (token === "/" || token === "\\/") {
+      finish();
+      // Git lets a globstar stand for no directory only before a bare slash.
+      if (token !== "/" && names.at(-1) === "**") names.push("*");
+    } else {
       if (token !== "*" || previous !== "*") name += token;
       if (token === "*") stars++;
       else bytes++;

@@ -149,8 +149,9 @@ function tokensOf(text: string, fold: boolean): Token[] {
   for (let at = 0; at < text.length; at++) {
     const char = text[at];
     if (char === "[") {
-      const end = classEnd(text, at);
-      tokens.push(classOf(text.slice(at + 1, end - 1), fold));
+      const members: Member[] = [];
+      const end = classEnd(text, at, members);
+      tokens.push(classOf(members, isNegated(text, at), fold));
       at = end - 1;
     } else if (char === "*" || char === "?") tokens.push(char === "?" ? ANY : undefined);
     else tokens.push(char === "\\" ? text.charCodeAt(++at) : plain.charCodeAt(at));
@@ -158,32 +159,52 @@ function tokensOf(text: string, fold: boolean): Token[] {
   return tokens;
 }
 
-/** The position after the class that opens at `start`; `Infinity` if it never closes. */
-export function classEnd(body: string, start: number): number {
-  const posix = /\[:[a-z]{1,8}:\]/y;
-  const first = start + (body[start + 1] === "!" || body[start + 1] === "^" ? 2 : 1);
-  for (let at = first; at < body.length; at++) {
-    if (body[at] === "]" && at > first) return at + 1;
-    posix.lastIndex = at;
-    if (body[at] === "\\") at++;
-    else if (posix.test(body)) at = posix.lastIndex - 1;
-  }
-  return Infinity;
+/** A member of a class: the name of a POSIX class, or a byte and perhaps the end of its range. */
+type Member = string | [low: string, high: string | undefined];
+
+const RANGE = /\\?(.)(?:-(?!\])\\?(.))?/sy;
+
+function isNegated(text: string, start: number): boolean {
+  return text[start + 1] === "!" || text[start + 1] === "^";
 }
 
-function classOf(body: string, fold: boolean): Uint8Array {
-  const negated = body[0] === "!" || body[0] === "^";
-  const set = new Uint8Array(256);
-  const members = /\[:([a-z]{1,8}):\]|\\?(.)(?:-\\?(.))?/gs;
-  for (const [, posix, low, high] of body.slice(+negated).matchAll(members)) {
-    if (posix !== undefined && !Object.hasOwn(POSIX, posix)) return set.fill(0);
-    if (low !== undefined) set[low.charCodeAt(0)] = 1;
-    if (low !== undefined && high === undefined) continue;
-    for (let byte = 0; byte < 256; byte++) {
-      const char = String.fromCharCode(byte);
-      if (posix ? !POSIX[posix].test(char) : char < low || char > high) continue;
-      set[byte] = set[fold ? folded(char).charCodeAt(0) : byte] = 1;
+/**
+ * The position after the class that opens at `start`; `Infinity` if it never closes. Where it ends
+ * depends on what it holds, so the same pass fills `members`.
+ */
+export function classEnd(text: string, start: number, members?: Member[]): number {
+  const first = start + (isNegated(text, start) ? 2 : 1);
+  for (let at = first, close = -1;;) {
+    if (close < at && (close = text.indexOf("]", at)) < 0) return Infinity;
+    if (close === at && at > first) return at + 1;
+    if (text.startsWith("[:", at) && close > at + 2 && text[close - 1] === ":") {
+      members?.push(text.slice(at + 2, close - 1));
+      at = close + 1;
+    } else {
+      RANGE.lastIndex = at;
+      const [whole, low, high] = RANGE.exec(text)!;
+      members?.push([low, high]);
+      at += whole.length;
     }
   }
-  return negated ? set.map((member) => 1 - member) : set;
+}
+
+/** A class that names an unknown one matches nothing, even if it is negated. */
+function classOf(members: readonly Member[], negated: boolean, fold: boolean): Uint8Array {
+  const set = new Uint8Array(256);
+  const add = (holds: (char: string) => boolean): void => {
+    for (let byte = 0; byte < 256; byte++) {
+      const char = String.fromCharCode(byte);
+      if (holds(char)) set[byte] = set[fold ? folded(char).charCodeAt(0) : byte] = 1;
+    }
+  };
+  for (const member of members) {
+    if (typeof member !== "string") {
+      const [low, high] = member;
+      set[low.charCodeAt(0)] = 1;
+      if (high !== undefined) add((char) => char >= low && char <= high);
+    } else if (Object.hasOwn(POSIX, member)) add((char) => POSIX[member].test(char));
+    else return set.fill(0);
+  }
+  return negated ? set.map((held) => 1 - held) : set;
 }

@@ -314,6 +314,7 @@ test("no rule can hang a walk", async () => {
     "**/".repeat(50_000) + "b",
     "*a".repeat(200_000) + "b",
     "[".repeat(500_000),
+    "[:".repeat(250_000) + "\\]",
     "\\".repeat(500_001),
     " ".repeat(500_000) + "b",
   ];
