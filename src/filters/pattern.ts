@@ -84,20 +84,24 @@ function isPlain(tokens: readonly string[]): boolean {
   return !tokens.some((token) => /^([*?]|\[.)/s.test(token) || isGroup(token));
 }
 
-/** The tokens of each segment. */
+/**
+ * The tokens of each segment. Inside an extglob bash pairs plain parentheses too, and takes them and
+ * the bars between them for text. The matcher does not, so they are escaped.
+ */
 function split(path: string, pattern: string, { extglob }: Syntax): string[][] {
   const segments: string[][] = [[]];
-  let depth = 0;
+  const open: string[] = [];
   let crossed = false;
   for (const token of path.match(TOKEN) ?? []) {
     if (token === "/" || token === "\\/") {
-      crossed ||= depth > 0;
+      crossed ||= open.length > 0;
       segments.push([]);
       continue;
     }
-    segments.at(-1)!.push(...isGroup(token) && !extglob ? token : [token]);
-    if (extglob && (isGroup(token) || (token === "(" && depth > 0))) depth++;
-    else if (token === ")" && depth > 0 && --depth === 0 && crossed) {
+    if (extglob && (isGroup(token) || (token === "(" && open.length > 0))) open.push(token);
+    const text = open.at(-1) === "(" && "(|)".includes(token) ? `\\${token}` : token;
+    segments.at(-1)!.push(...isGroup(token) && !extglob ? token : [text]);
+    if (token === ")" && open.pop() && open.length === 0 && crossed) {
       throw refusal(pattern, 'an extglob cannot hold a "/"; use braces, as in {a/b,c}');
     }
     if (/^\[.*\[([=.]).+\1/s.test(token)) {
@@ -145,7 +149,7 @@ function namesDot(tokens: readonly string[], start: number): boolean {
   for (let depth = 1; depth > 0 && at < tokens.length; at++) {
     const opens = depth === 1 && (at === start + 1 || tokens[at - 1] === "|");
     if (opens && namesDot(tokens, at)) return true;
-    if (isGroup(tokens[at]) || tokens[at] === "(") depth++;
+    if (isGroup(tokens[at])) depth++;
     else if (tokens[at] === ")") depth--;
   }
   return (first === "?(" || first === "*(") && namesDot(tokens, at);

@@ -6,8 +6,8 @@ import fc from "fast-check";
 import { walkSync } from "../../mod.ts";
 import { glob } from "../../src/filters/mod.ts";
 import { globFilesSync } from "../../src/glob/mod.ts";
-import { has, test } from "../support/runtime.ts";
-import { withTree } from "../support/trees.ts";
+import { has, PATTERNS, test } from "../support/runtime.ts";
+import { files, withTree, words } from "../support/trees.ts";
 
 const NAMES = ["a", "b", "ab", "aab", "ba", ".a", ".b.a", "a.b", "a.", "1", "10", "02", "A", "d"];
 NAMES.push("-", "]", "[a]", "*", "!", "é", "😀", "a b", "(a)", "a|b", "\\", "{a,b}", "a,b");
@@ -105,10 +105,9 @@ function byBash(patterns, cwd, dot) {
 
 const bare = (path) => path.replace(/\/+/g, "/").replace(/\/$/, "");
 
-test("glob() and globFiles() match what bash does", () =>
-  withTree(tree(2, 0), (cwd) => {
-    const count = Number(process.env.DIR_WALKER_PATTERNS ?? 700);
-    const patterns = [...new Set(fc.sample(PATTERN, { seed: 12, numRuns: count }))]
+const assertAsBash = (tree, arbitrary, count) =>
+  withTree(tree, (cwd) => {
+    const patterns = [...new Set(fc.sample(arbitrary, { seed: 12, numRuns: count }))]
       .filter((pattern) => pattern.length < 120 && pattern.split("{").length < 6);
     const wrong = [];
     let found = 0;
@@ -135,4 +134,28 @@ test("glob() and globFiles() match what bash does", () =>
     }
     assert.deepEqual([...new Set(wrong)].sort((a, b) => a.length - b.length), []);
     assert.ok(found > count / 5, `only ${found} patterns matched anything`);
-  }, "memory"), !has("bash") && "needs bash");
+  }, "memory");
+
+const NO_BASH = !has("bash") && "needs bash";
+
+test(
+  "glob() and globFiles() match what bash does",
+  () => assertAsBash(tree(2, 0), PATTERN, PATTERNS),
+  NO_BASH,
+);
+
+const group = (choice) =>
+  fc.tuple(fc.constantFrom(..."?*+@!"), joined(choice, "|", 1, 2))
+    .map(([kind, choices]) => `${kind}(${choices})`);
+
+test("inside an extglob, plain parentheses and the bars between them are text", () => {
+  const piece = fc.constantFrom("a", "?", "()", "(a)", "(|)", "(a|)", "(())", "(@(a|[|]))", "\\)");
+  return assertAsBash(files(words("a(|)", 4)), group(joined(piece, "", 1, 2)), PATTERNS / 10);
+}, NO_BASH);
+
+test("an extglob asks for a leading dot where it does for bash", () => {
+  const piece = fc.constantFrom(".", "\\.", "a", "b", "?", "[.a]", "@(a|b)", "@(a|.b)");
+  const pattern = fc.tuple(group(joined(piece, "", 1, 2)), joined(piece, "", 0, 2));
+  const names = words(".ab", 3).filter((name) => /[ab]/.test(name));
+  return assertAsBash(files(names), pattern.map((parts) => parts.join("")), PATTERNS / 5);
+}, NO_BASH);

@@ -1,69 +1,67 @@
 // Few characters in many patterns, each held against every short name, with git as the oracle.
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import process from "node:process";
 import fc from "fast-check";
 import { walkSync } from "../../mod.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { gitignore } from "../../src/filters/mod.ts";
 import { BARE_ENV, listed, NO_GIT } from "../support/git.ts";
-import { test } from "../support/runtime.ts";
-import { GIT, withTree } from "../support/trees.ts";
-
-const SCALE = Number(process.env.DIR_WALKER_PATTERNS ?? 700) / 700;
-
-const words = (letters, most) =>
-  most === 0 ? [] : [...letters].flatMap((a) => [a, ...words(letters, most - 1).map((b) => a + b)]);
+import { PATTERNS, test } from "../support/runtime.ts";
+import { files, GIT, withTree, words } from "../support/trees.ts";
 
 const texts = (pieces, maxLength) =>
   fc.array(fc.constantFrom(...pieces), { minLength: 1, maxLength }).map((all) => all.join(""));
 
-const sample = (arbitrary, count) => fc.sample(arbitrary, { seed: 4, numRuns: count * SCALE });
+const sample = (arbitrary, share) => fc.sample(arbitrary, { seed: 4, numRuns: PATTERNS * share });
 
-/** Each of `files` is the ignore file of a directory that holds `tree`, whose files are `paths`. */
-async function assertAsGit(files, tree, paths, ignoreCase = false) {
+/** Each of `rules` is the ignore file of a directory that holds `tree`, whose files are `paths`. */
+async function assertAsGit(rules, tree, paths, ignoreCase = false) {
   const top = { ".git": { ...GIT, config: `[core]\nignoreCase = ${ignoreCase}` } };
-  const beside = (tree) => ({ ...top, ...files.map((text) => ({ ...tree, ".gitignore": text })) });
-  const all = files.flatMap((_, at) => paths.map((path) => `${at}/${path}`));
+  const beside = (tree) => ({ ...top, ...rules.map((text) => ({ ...tree, ".gitignore": text })) });
+  const all = rules.flatMap((_, at) => paths.map((path) => `${at}/${path}`));
   // Git is asked about paths that need not exist.
-  const { status, stdout } = await withTree(beside({}), (cwd) =>
-    spawnSync("git", ["check-ignore", "--no-index", "--stdin", "-z"], {
-      cwd,
-      env: BARE_ENV,
-      input: all.join("\0"),
-      encoding: "utf8",
-      maxBuffer: 1 << 28,
-    }), "memory");
+  const { status, stdout } = await withTree(
+    beside({}),
+    (cwd) =>
+      spawnSync("git", ["check-ignore", "--no-index", "--stdin", "-z"], {
+        cwd,
+        env: BARE_ENV,
+        input: all.join("\0"),
+        encoding: "utf8",
+        maxBuffer: 1 << 28,
+      }),
+    "memory",
+  );
   assert.equal(status, 0);
   const ignored = new Set(listed(stdout));
   const entries = walkSync(".", { fs: memoryAdapter(beside(tree)), exclude: gitignore() });
   const kept = new Set(entries.toArray().map(({ relativePath }) => relativePath));
   const wrong = all.filter((path) => kept.has(path) === ignored.has(path))
-    .map((path) => [files[parseInt(path)], path.replace(/^\d+\//, ""), ignored.has(path)]);
-assert.deepEqual(wrong.sort((a, b) => a[0].length - b[0].length).slice(0, 25), []);
+    .map((path) => [rules[parseInt(path)], path.replace(/^\d+\//, ""), ignored.has(path)]);
+  assert.deepEqual(wrong.sort((a, b) => a[0].length - b[0].length).slice(0, 25), []);
   assert.ok(ignored.size > all.length / 50 && kept.size > all.length / 50);
 }
 
-const flat = (names) => [Object.fromEntries(names.map((name) => [name, ""])), names];
+const flat = (names) => [files(names), names];
 
 test("stars give way, and the last rule wins, as in git", () => {
   const rule = fc.tuple(fc.constantFrom("", "", "!"), texts([..."aab**?", "[ab]", "\\b"], 6));
   const file = fc.array(rule.map((parts) => parts.join("")), { minLength: 1, maxLength: 4 });
-  return assertAsGit(sample(file, 150).map((rules) => rules.join("\n")), ...flat(words("ab", 5)));
+  return assertAsGit(sample(file, 1 / 5).map((rules) => rules.join("\n")), ...flat(words("ab", 5)));
 }, NO_GIT);
 
 test("a class ends, and holds, what it does for git", async () => {
   const pieces = [..."]]][--\\!^:acAZ_", "[:alpha:]", "[:upper:]", "[:", ":]", "[:nothing:]"];
-  const files = sample(texts(pieces, 5), 400).map((members) => `[${members}]`);
+  const rules = sample(texts(pieces, 5), 1 / 2).map((members) => `[${members}]`);
   const names = [..."][-\\!^:abcdABZz_0", ...words("][:a-", 2).filter((name) => name[1])];
-  for (const ignoreCase of [false, true]) await assertAsGit(files, ...flat(names), ignoreCase);
+  for (const ignoreCase of [false, true]) await assertAsGit(rules, ...flat(names), ignoreCase);
 }, NO_GIT);
 
 test("each named class holds the bytes that it does for git", () => {
   const classes = "alnum alpha blank cntrl digit graph lower print punct space upper xdigit";
   const names = Array.from({ length: 127 }, (_, at) => `x${String.fromCharCode(at + 1)}`);
-  const files = classes.split(" ").map((name) => `x[[:${name}:]]`);
-  return assertAsGit(files, ...flat(names.filter((name) => name !== "x/")));
+  const rules = classes.split(" ").map((name) => `x[[:${name}:]]`);
+  return assertAsGit(rules, ...flat(names.filter((name) => name !== "x/")));
 }, NO_GIT);
 
 test("slashes and globstars divide a rule as they do for git", () => {
@@ -72,8 +70,8 @@ test("slashes and globstars divide a rule as they do for git", () => {
     Object.entries(node).flatMap(([name, inner]) =>
       inner === "" ? [name] : paths(inner).map((path) => `${name}/${path}`)
     );
-  const files = sample(texts([..."aaf///**?", "**", "**", "\\/"], 6), 400)
+  const rules = sample(texts([..."aaf///**?", "**", "**", "\\/"], 6), 1 / 2)
     // Older gits take `**` for a globstar even after plain text, if that begins the rule.
     .filter((rule) => !/^[^*?\\]*[af]\*\*/.test(rule));
-  return assertAsGit(files, tree(3), paths(tree(3)));
+  return assertAsGit(rules, tree(3), paths(tree(3)));
 }, NO_GIT);
