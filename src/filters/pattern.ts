@@ -125,7 +125,7 @@ function partOf(tokens: string[], pattern: string, syntax: Syntax): Part {
   }
 
   const dotted = dot || namesDot(tokens, 0);
-  const matcher = new Matcher(tokens.map(withoutEmptyRanges).join(""), {
+  const matcher = new Matcher(tokens.map(respelled).join(""), {
     dot,
     nocase,
     noext: !extglob,
@@ -155,13 +155,24 @@ function namesDot(tokens: readonly string[], start: number): boolean {
   return (first === "?(" || first === "*(") && namesDot(tokens, at);
 }
 
-/** To bash a backward range such as `b-a` is empty, where the library gives up the whole pattern. */
-function withoutEmptyRanges(token: string): string {
+/** The library keeps these two as negations, which go wrong beside any other member of a class. */
+const AS_RANGES: Record<string, string> = {
+  "[:print:]": " -~\u00a0-\u2027\u202a-\u{10ffff}",
+  "[:graph:]": "\\!-~\u00a0-\u167f\u1681-\u1fff\u2007\u200b-\u2027\u202a-\u205e\u2060-\u2fff" +
+    "\u3001-\u{10ffff}",
+};
+
+/**
+ * A class in a form that the library reads as bash does. To bash a backward range such as `b-a` is
+ * empty, where the library gives up the whole pattern.
+ */
+function respelled(token: string): string {
   const [, opening, members] = /^(\[[!^]?)(.+)\]$/s.exec(token) ?? [];
   if (members === undefined) return token;
   const kept = members.replace(
     /\[:[a-z]+:\]|\\?(.)(?:-\\?(.))?/gsu,
-    (member, low, high) => high && low.codePointAt(0) > high.codePointAt(0) ? "\0-\0" : member,
+    (member, low, high) =>
+      high && low.codePointAt(0) > high.codePointAt(0) ? "\0-\0" : AS_RANGES[member] ?? member,
   );
   return `${opening}${kept}]`;
 }

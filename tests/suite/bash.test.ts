@@ -6,8 +6,9 @@ import fc from "fast-check";
 import { walkSync } from "../../mod.ts";
 import { glob } from "../../src/filters/mod.ts";
 import { globFilesSync } from "../../src/glob/mod.ts";
-import { has, PATTERNS, test } from "../support/runtime.ts";
-import { files, withTree, words } from "../support/trees.ts";
+import { ASCII, CLASSES, files, PATTERNS, words } from "../support/patterns.ts";
+import { has, test } from "../support/runtime.ts";
+import { withTree } from "../support/trees.ts";
 
 const NAMES = ["a", "b", "ab", "aab", "ba", ".a", ".b.a", "a.b", "a.", "1", "10", "02", "A", "d"];
 NAMES.push("-", "]", "[a]", "*", "!", "é", "😀", "a b", "(a)", "a|b", "\\", "{a,b}", "a,b");
@@ -158,4 +159,13 @@ test("an extglob asks for a leading dot where it does for bash", () => {
   const pattern = fc.tuple(group(joined(piece, "", 1, 2)), joined(piece, "", 0, 2));
   const names = words(".ab", 3).filter((name) => /[ab]/.test(name));
   return assertAsBash(files(names), pattern.map((parts) => parts.join("")), PATTERNS / 5);
+}, NO_BASH);
+
+test("a named class holds the ASCII that it does for bash, whatever stands beside it", () => {
+  const named = fc.constantFrom(...CLASSES, "word", "ascii").map((name) => `[:${name}:]`);
+  const member = fc.oneof(named, fc.constantFrom("[:graph:]", "[:print:]", "a", "0-4"));
+  const pattern = fc.tuple(fc.constantFrom("", "!"), joined(member, "", 1, 2))
+    .map(([bang, members]) => `x[${bang}${members}]`);
+  // Bash's answers come a line at a time.
+  return assertAsBash(files(ASCII.filter((name) => name !== "x\n")), pattern, PATTERNS / 7);
 }, NO_BASH);

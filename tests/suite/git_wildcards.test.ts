@@ -6,8 +6,9 @@ import { walkSync } from "../../mod.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { gitignore } from "../../src/filters/mod.ts";
 import { BARE_ENV, listed, NO_GIT } from "../support/git.ts";
-import { PATTERNS, test } from "../support/runtime.ts";
-import { files, GIT, withTree, words } from "../support/trees.ts";
+import { ASCII, CLASSES, files, PATTERNS, words } from "../support/patterns.ts";
+import { test } from "../support/runtime.ts";
+import { GIT, withTree } from "../support/trees.ts";
 
 const texts = (pieces, maxLength) =>
   fc.array(fc.constantFrom(...pieces), { minLength: 1, maxLength }).map((all) => all.join(""));
@@ -58,10 +59,7 @@ test("a class ends, and holds, what it does for git", async () => {
 }, NO_GIT);
 
 test("each named class holds the bytes that it does for git", () => {
-  const classes = "alnum alpha blank cntrl digit graph lower print punct space upper xdigit";
-  const names = Array.from({ length: 127 }, (_, at) => `x${String.fromCharCode(at + 1)}`);
-  const rules = classes.split(" ").map((name) => `x[[:${name}:]]`);
-  return assertAsGit(rules, ...flat(names.filter((name) => name !== "x/")));
+  return assertAsGit(CLASSES.map((name) => `x[[:${name}:]]`), ...flat(ASCII));
 }, NO_GIT);
 
 test("slashes and globstars divide a rule as they do for git", () => {

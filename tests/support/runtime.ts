@@ -27,9 +27,6 @@ export const PINNED = Object.fromEntries(
   }).filter(([, [binary]]) => spawnSync(binary, ["--version"]).status === 0),
 );
 
-/** How many random patterns are held against bash. The other such tests take a share of it. */
-export const PATTERNS = Number(process.env.DIR_WALKER_PATTERNS ?? 700);
-
 export const IS_ROOT = process.getuid() === 0;
 
 export const has = (program) => spawnSync("sh", ["-c", `command -v ${program}`]).status === 0;

@@ -71,9 +71,3 @@ export function trees(names, leaf = fc.constant(""), depth = 3) {
   const child = depth === 0 ? leaf : fc.oneof(leaf, trees(names, leaf, depth - 1));
   return fc.dictionary(fc.constantFrom(...names), child, { maxKeys: 5, size: "max" });
 }
-
-/** Every name of up to `most` of `letters`. */
-export const words = (letters, most) =>
-  most === 0 ? [] : [...letters].flatMap((a) => [a, ...words(letters, most - 1).map((b) => a + b)]);
-
-export const files = (names) => Object.fromEntries(names.map((name) => [name, ""]));
