@@ -84,6 +84,8 @@ function* readAll(
     asked: false,
   };
   const facts = { visit, repository, urls: () => (reading.asked = true, urls) };
+  /** The one file in which an extension counts. */
+  const shared = repository && repository.common + "config";
   let perWorktree = false;
 
   /** The user's files are `required`: the caller asked for them, so a sandbox's refusal is an error. */
@@ -94,15 +96,16 @@ function* readAll(
       if (bytes === undefined || checkedText(bytes) === "") return;
       for (const [key, value] of parseConfig(bytesToPath(bytes))) {
         if (key === "core.ignorecase") reading.ignoreCase = isTrue(key, value);
-        else if (key === "extensions.worktreeconfig") perWorktree = isTrue(key, value);
-        else if (key === "core.excludesfile") {
-          reading.excludesFile = value && located(value, repository?.top ?? visit.dir.prefix);
+        else if (key === "extensions.worktreeconfig" && path === shared) {
+          perWorktree = isTrue(key, value);
+        } else if (key === "core.excludesfile") {
+          reading.excludesFile = located(key, value, repository?.top ?? visit.dir.prefix);
         } else if (value && /^remote\..*\.url$/s.test(key)) reading.urls.push(value);
         const include = /^include(?:if\.(.+))?\.path$/s.exec(key);
-        if (!include || !value) continue;
+        if (!include) continue;
         if (include[1] && !(yield* holds(include[1], path, facts))) continue;
         if (depth === MAX_INCLUDE_DEPTH) throw new PosixError("EINVAL", "its includes go round");
-        const included = located(value, path.replace(/[^\\/]*$/, ""));
+        const included = located(key, value, path.replace(/[^\\/]*$/, ""));
         if (included !== undefined) yield* read(included, required, depth + 1);
       }
     } catch (cause) {
@@ -112,13 +115,15 @@ function* readAll(
 
   if (user?.system) yield* read(user.system);
   for (const path of user?.configs ?? []) yield* read(path, true);
-  if (repository) yield* read(repository.common + "config");
+  if (shared) yield* read(shared);
   if (repository && perWorktree) yield* read(repository.own + "config.worktree");
   return reading;
 }
 
-/** `path`, with `~` for the home directory, and else from `prefix`. */
-function located(path: string, prefix: string): string | undefined {
+/** The `path` that `key` is set to, with `~` for the home directory, and else from `prefix`. */
+function located(key: string, path: string | undefined, prefix: string): string | undefined {
+  if (path === undefined) throw new PosixError("EINVAL", `${key} has no value`);
+  if (path === "") return undefined;
   if (path.startsWith("~/")) return home() && home() + path.slice(1);
   return isAbsolute(path) ? path : prefix + path;
 }

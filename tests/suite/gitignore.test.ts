@@ -244,7 +244,9 @@ test("ignoreFiles names further files, which win over .gitignore", async () => {
   const fs = memoryAdapter({ ".gitignore": ".*\na", ".ignore": "!a\nb", a: "", b: "" });
   assert.deepEqual(await kept(".", { fs }), ["b"]);
   assert.deepEqual(await kept(".", { fs }, gitignore({ ignoreFiles: [".ignore"] })), ["a"]);
-  assert.throws(() => gitignore({ ignoreFiles: ".ignore" }), /an array of file names/);
+  for (const ignoreFiles of [".ignore", [1], [""], ["a/.ignore"]]) {
+    assert.throws(() => gitignore({ ignoreFiles }), /an array of file names/);
+  }
   const bare = { readDir: fs.readDir, stat: fs.stat };
   assert.throws(
     () => walk(".", { fs: bare, exclude: gitignore() }),
@@ -277,6 +279,8 @@ test("an ignore file that would be misread is an error that names it and the cau
     [Buffer.from("*.log\ncafé\n", "latin1"), /line 2 is not valid UTF-8/],
     ["*.log\rcafé\r", /CR alone/],
     ["#".repeat(8 * 1024 * 1024 + 1), /limit of 8 MiB/],
+    [`[${"a".repeat(1024)}]`, /class in it is over 1024 bytes/],
+    [Buffer.from("\ufeff\u65e5\u672c", "utf16le"), /encoded as UTF-16/],
   ];
   for (const [content, message] of cases) {
     await withIgnoreFile(content, async (root) => {

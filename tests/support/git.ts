@@ -28,7 +28,12 @@ export const byGit = (root) => listed(git(root, ...LIST));
 
 /** Runs `body` with `env` in this process, where no other variable names the user's files. */
 export async function withUserEnv(env, body) {
-  const names = [...Object.keys(env), "XDG_CONFIG_HOME", "GIT_CONFIG_GLOBAL"];
+  const names = [
+    ...Object.keys(env),
+    "XDG_CONFIG_HOME",
+    "GIT_CONFIG_GLOBAL",
+    "GIT_CONFIG_NOSYSTEM",
+  ];
   const before = names.map((name) => [name, process.env[name]]);
   try {
     for (const name of names) delete process.env[name];
