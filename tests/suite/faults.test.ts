@@ -134,6 +134,19 @@ test("entries deleted or replaced during the walk cause no error and no duplicat
   }
 });
 
+test("a directory that is replaced by a ring of links gives ELOOP, and the walk goes on", async () => {
+  for (const frontEnd of Object.values(FRONT_ENDS)) {
+    await withTree({ a: "", b: { x: "" }, c: "" }, async (root) => {
+      const seen = [];
+      await frontEnd(root, { readAhead: false, sort: true }, (item) => {
+        seen.push(item.code ?? item.relativePath);
+        if (item.name === "a") sh("rm -r b; ln -s b b", root);
+      });
+      assert.deepEqual(seen, ["", "a", "b", "ELOOP", "c"]);
+    });
+  }
+});
+
 test("a post-order consumer can delete each entry as it comes", async () => {
   for (const frontEnd of [walk, walkSync]) {
     for (const stream of [false, true]) {
