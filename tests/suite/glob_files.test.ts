@@ -8,8 +8,10 @@ import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { escapePath, globFiles, globFilesSync } from "../../src/glob/mod.ts";
 import { inChild } from "../support/child.ts";
+import { byGit, NO_GIT } from "../support/git.ts";
+import { PATTERNS } from "../support/patterns.ts";
 import { only, test } from "../support/runtime.ts";
-import { link, trees, wide, withTree, write } from "../support/trees.ts";
+import { GIT, link, trees, wide, withTree, write } from "../support/trees.ts";
 import { fault, recording, twins } from "../support/walks.ts";
 
 const TREE = {
@@ -66,6 +68,35 @@ test("a wildcard in ignore never matches cwd itself, though a pattern starts abo
   assert.deepEqual(await found(["*.md", "../common/*"], options), ["../common/c.json", "a.md"]);
 });
 
+test("ignore and deep hold on the way down to a pattern's base", async () => {
+  const options = { fs: memoryAdapter(TREE), cwd: "app", expandDirectories: false };
+  assert.deepEqual(await found("src/deep/*", options), ["src/deep/b.ts"]);
+  assert.deepEqual(await found("src/deep/*", { ...options, ignore: "src" }), []);
+  assert.deepEqual(await found("src/deep/*", { ...options, deep: 1 }), []);
+  const dirs = { ...options, onlyDirectories: true, deep: 0 };
+  assert.deepEqual(await found(["src/", "src/deep/"], dirs), ["src/"]);
+});
+
+test("the top of the file system, a drive and a share can each be a base", async () => {
+  const memory = memoryAdapter({ a: "", in: { b: "" } });
+  assert.deepEqual(await found("/*", { fs: memory, cwd: "/in" }), ["../a"]);
+  assert.deepEqual(await found("/*", { fs: memory, cwd: "/in", absolute: true }), ["/a"]);
+  const TOP = /^(\w:|\/\/(\?\/UNC\/)?host\/share)(?=\/)/;
+  const inside = (path) => path.replaceAll("\\", "/").match(TOP).input.replace(TOP, "");
+  const fs = {
+    ...twins({
+      readDir: (path) => memory.readDirSync(inside(path)),
+      stat: (path) => memory.statSync(inside(path)),
+    }),
+    separator: "\\",
+  };
+  for (const top of ["C:", "//host/share", "//?/UNC/host/share"]) {
+    const cwd = `${top}/in`.replaceAll("/", "\\");
+    assert.deepEqual(await found(["*", "../../*", "d:/*"], { fs, cwd }), ["../a", "D:/a", "b"]);
+    assert.deepEqual(await found("/*", { fs, cwd, absolute: true }), [`${top}/a`]);
+  }
+});
+
 test("a directory is read once, and only if a wildcard has to look in it", async () => {
   const opened = async (patterns, options) => {
     const fs = recording(memoryAdapter(TREE));
@@ -117,6 +148,44 @@ test("gitignore counts from cwd, whatever the bases are", async () => {
   assert.deepEqual(await found("src", { fs, gitignore: { ignoreFiles: [".ignore"] } }), ["src/a"]);
 });
 
+test(
+  "with gitignore a search gives what it would without, less what git ignores",
+  () =>
+    withTree({ ".git": GIT }, async (top) => {
+      const name = fc.constantFrom("a", "a", "b", "*", "**", "{a,b}");
+      const path = fc.array(name, { minLength: 1, maxLength: 3 }).map((names) => names.join("/"));
+      const some = (...prefixes) =>
+        fc.array(fc.tuple(fc.constantFrom(...prefixes), path).map((parts) => parts.join("")), {
+          minLength: 1,
+          maxLength: 3,
+        });
+      const full = (depth) => ({
+        b: "",
+        ...depth > 0 && { a: full(depth - 1), c: full(depth - 1) },
+      });
+      write(top, full(4));
+      const sizes = new Set();
+      const property = async (patterns, outer, inner) => {
+        write(top, {
+          ".gitignore": outer.join("\n"),
+          a: { a: { ".gitignore": inner.join("\n") } },
+        });
+        const options = { cwd: `${top}/a`, absolute: true };
+        const kept = byGit(top).map((path) => `${top}/${path}`);
+        const expected = globFilesSync(patterns, options).filter((path) => kept.includes(path));
+        assert.deepEqual(await found(patterns, { ...options, gitignore: true }), expected);
+        sizes.add(expected.length);
+      };
+      const rules = some("", "/", "!", "!", "c/", "a/a/");
+      await fc.assert(fc.asyncProperty(some("", "", "../", "../c/"), rules, rules, property), {
+        seed: 15,
+        numRuns: PATTERNS / 14,
+      });
+      assert.ok(sizes.size > 5);
+    }, "memory"),
+  NO_GIT,
+);
+
 test("what cannot be read is an error unless onError takes it, and so is a missing cwd", async () => {
   const memory = memoryAdapter(TREE);
   const readDir = (path) => {
@@ -133,6 +202,9 @@ test("what cannot be read is an error unless onError takes it, and so is a missi
   assert.deepEqual(await globFiles("src/**/?.ts", { fs, cwd: "app", onError }), ["src/a.ts"]);
   assert.deepEqual(errors, ["EACCES src/deep"]);
   await assert.rejects(globFiles("*", { fs, cwd: "no" }), { name: "WalkError", code: "ENOENT" });
+  for (const pattern of ["*", "/common/*"]) {
+    await assert.rejects(globFiles(pattern, { fs: memory, cwd: "/no" }), { code: "ENOENT" });
+  }
   await assert.rejects(globFiles("*", { fs, cwd: "app/a.md" }), { code: "ENOTDIR" });
 });
 
@@ -144,6 +216,9 @@ test("a wrong pattern or option is refused by name, and a signal ends the search
       [[3], {}, /Cannot use 3 as a glob/],
       ["*", { ignore: "!a" }, /"!a": ignore cannot bring back/],
       ["*", { deep: -1 }, /deep must be a number of 0 or more/],
+      ["*", { deep: "1" }, /deep must be a number of 0 or more/],
+      ["a\0", {}, /no name can hold a NUL/],
+      [`${"a".repeat(1000)}{1..2000}`, {}, /braces give over 4096 patterns or 1 MiB/],
       ["*", { nocase: true }, /unknown option "nocase"/],
       ["*", { gitignore: { files: [] } }, /unknown option "files"/],
       ["../*", { fs }, /needs an absolute cwd, or an adapter with realPath/],
