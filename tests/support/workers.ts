@@ -4,18 +4,30 @@ import { bunFfi } from "../../src/adapters/bun/ffi.ts";
 import { denoBlockingCalls, denoFfi } from "../../src/adapters/deno/blocking.ts";
 import { Binding } from "../../src/adapters/libc/binding.ts";
 import { linuxSystem } from "../../src/adapters/libc/libc.ts";
+import { HUGE_LISTING_BYTES, libcScout } from "../../src/adapters/libc/scout.ts";
 import { NODE_PORT, nodeThreads } from "../../src/adapters/workers/node_threads.ts";
 import { nodeBlockingCalls } from "../../src/adapters/node_fs/blocking.ts";
 import { withReader } from "../../src/adapters/readers/choose.ts";
 import { RunReader } from "../../src/adapters/readers/run_reader.ts";
+import { makePace } from "../../src/adapters/workers/pace.ts";
 import { Pool } from "../../src/adapters/workers/pool.ts";
+import { portableScout } from "../../src/adapters/workers/portable_scout.ts";
 import { callText, portableText, programText } from "../../src/adapters/workers/program.ts";
-import { READY } from "../../src/adapters/workers/protocol.ts";
+import { makeRows, READY, ROW } from "../../src/adapters/workers/protocol.ts";
 import { webThreads } from "../../src/adapters/workers/web_threads.ts";
+import { HUGE_DIRECTORY_BYTES } from "../../src/core/directory.ts";
 import { RUNTIME, until } from "./runtime.ts";
 import { recording } from "./walks.ts";
 
-export const BLOCKING = callText(RUNTIME === "deno" ? denoBlockingCalls : nodeBlockingCalls);
+const blockingCalls = RUNTIME === "deno" ? denoBlockingCalls : nodeBlockingCalls;
+export const BLOCKING = callText(blockingCalls);
+
+const binding = () =>
+  new Binding(
+    RUNTIME === "deno" ? denoFfi : bunFfi,
+    linuxSystem(process.arch),
+    RUNTIME === "deno" ? "deno" : "exact",
+  );
 
 /** The ways in which a scout can read on this runtime. */
 export const ACCESSES = RUNTIME === "node" ? ["portable"] : ["portable", "libc"];
@@ -28,13 +40,16 @@ export const slowClock = (calls = Infinity) =>
 export function threads(calls = BLOCKING, prelude = "") {
   const portable = portableText(calls, false);
   if (RUNTIME === "node") return nodeThreads(() => prelude + programText(NODE_PORT, portable));
-  const ffi = RUNTIME === "deno" ? denoFfi : bunFfi;
-  const libc = new Binding(
-    ffi,
-    linuxSystem(process.arch),
-    RUNTIME === "deno" ? "deno" : "exact",
-  );
-  return webThreads(() => prelude + programText("self", portable, libc.scoutText));
+  return webThreads(() => prelude + programText("self", portable, binding().scoutText));
+}
+
+/** A scout on this thread, which never runs out of time. */
+export function scoutHere(access) {
+  const parts = [makeRows(ROW), makePace(Infinity, Infinity)];
+  parts[1].begin();
+  return access === "libc"
+    ? libcScout(binding().load().libc, ...parts, HUGE_LISTING_BYTES, "exact")
+    : portableScout(blockingCalls(), ...parts, false, HUGE_DIRECTORY_BYTES);
 }
 
 /**
