@@ -56,7 +56,7 @@ test("a scout goes down as many levels as it may, but not behind a dot or a link
       assert.equal(reached(9), ". ./a ./a/b ./a/b/c ./a/é ./z");
     }), "memory"));
 
-test("a scout lists a run in its order, up to the quota, and always its first", () =>
+test("a scout lists a run in its order, up to its quota or its time, and always its first", () =>
   withTree(many(5, () => ({ in: many(6) })), (root) =>
     everyScout((scout, stats) => {
       const paths = [0, 1, 2, 3, 4].map((n) => `${root}/n${n}`);
@@ -67,6 +67,8 @@ test("a scout lists a run in its order, up to the quota, and always its first", 
       assert.deepEqual(reached(2 * each), [2, 2]);
       assert.deepEqual(reached(2 * each + 1), [2, 2, 1]);
       assert.deepEqual(reached(1000), [2, 2, 2, 2, 2]);
+      scout.pace.over = true;
+      assert.deepEqual(reached(1000), [1]);
     }), "memory"));
 
 test("a listing that a scout gives up half-way leaves nothing in the others", () => {
