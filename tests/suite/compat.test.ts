@@ -132,6 +132,26 @@ test("dir-walker: pause, two steps and resume work in one tick, and so does skip
     assert.deepEqual((await ended).slice(2, 5), ["dir R/a", "other R/a/up", "pop R/a"]);
   }));
 
+test("dir-walker: ignore, keepon and end work from a listener, and before start()", () =>
+  withTree({ a: { x: "" }, b: "" }, async (root) => {
+    const outcome = async (at, ...controls) => {
+      const walker = DirWalker();
+      const ended = oldEvents(walker, root);
+      const act = () => controls.forEach((name) => walker[name]());
+      if (at === undefined) act();
+      else walker.on("dir", (path) => path === root + at && act());
+      walker.start(root);
+      return (await ended).filter((event) => !/^dir_pop/.test(event)).join(", ");
+    };
+    const whole = "dir R, dir R/a, file R/a/x, pop R/a, file R/b, pop R, true";
+    assert.equal(await outcome("/a", "ignore"), whole.replace("file R/a/x, ", ""));
+    assert.equal(await outcome("/a", "ignore", "keepon"), whole);
+    assert.equal(await outcome("/a", "end"), "dir R, dir R/a, false");
+    assert.equal(await outcome(undefined, "ignore"), "dir R, pop R, true");
+    assert.equal(await outcome(undefined, "ignore", "keepon"), whole);
+    assert.equal(await outcome(undefined, "end"), "false");
+  }));
+
 test("dir-walker: an error with no listener throws", () =>
   withTree({}, async (root) => {
     const script = `import W from "${source("src/compat/dir_walker.ts")}"; new W("${root}/no");`;

@@ -14,6 +14,24 @@ import { everyWay, pathsOf } from "../support/walks.ts";
 const MAKE_LATIN1 =
   `n=$(printf 'caf\\351'); mkdir "$n"; echo hi >"$n/in"; touch "$(printf 'f\\377')"`;
 
+test("bytes at the edges of UTF-8 stay characters just where they are valid", () => {
+  const strict = new TextDecoder("utf-8", { fatal: true });
+  for (const lead of [0xc1, 0xc2, 0xdf, 0xe0, 0xed, 0xef, 0xf0, 0xf4, 0xf5]) {
+    for (const second of [0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc0]) {
+      const sequence = [lead, second, 0x80, 0x80].slice(0, lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4);
+      let expected;
+      try {
+        expected = strict.decode(Uint8Array.from(sequence));
+      } catch {
+        expected = String.fromCharCode(
+          ...sequence.map((byte) => byte < 0x80 ? byte : 0xdc00 + byte),
+        );
+      }
+      assert.equal(bytesToPath(Uint8Array.of(...sequence, 0xff)), `${expected}\udcff`);
+    }
+  }
+});
+
 test("any bytes survive as a path, and sort as bytes", () => {
   const edges = [
     0x41,
