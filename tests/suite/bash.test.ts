@@ -6,9 +6,9 @@ import fc from "fast-check";
 import { walkSync } from "../../mod.ts";
 import { glob } from "../../src/filters/mod.ts";
 import { globFilesSync } from "../../src/glob/mod.ts";
-import { ASCII, CLASSES, files, PATTERNS, words } from "../support/patterns.ts";
+import { ASCII, CLASSES, joined, PATTERNS, words } from "../support/patterns.ts";
 import { has, test } from "../support/runtime.ts";
-import { withTree } from "../support/trees.ts";
+import { files, withTree } from "../support/trees.ts";
 
 const NAMES = ["a", "b", "ab", "aab", "ba", ".a", ".b.a", "a.b", "a.", "1", "10", "02", "A", "d"];
 NAMES.push("-", "]", "[a]", "*", "!", "é", "😀", "a b", "(a)", "a|b", "\\", "{a,b}", "a,b");
@@ -43,8 +43,9 @@ const ATOM = fc.constantFrom(
   ...["[[:alpha:]]", "[[:digit:]]", "[![:upper:]]", "[[:digit:]a]"],
   ...["\\d", "\\*", "\\.", "\\[", "\\\\", "\\(", "\\)", "\\|", "\\ ", "\\{", "\\,", "\\}", "\\!"],
 );
-const joined = (item, separator, minLength, maxLength) =>
-  fc.array(item, { minLength, maxLength }).map((items) => items.join(separator));
+const group = (choice) =>
+  fc.tuple(fc.constantFrom(..."?*+@!"), joined(choice, "|", 1, 2))
+    .map(([kind, choices]) => `${kind}(${choices})`);
 const { segment } = fc.letrec((tie) => ({
   segment: joined(
     fc.oneof(
@@ -58,8 +59,7 @@ const { segment } = fc.letrec((tie) => ({
     3,
   ),
   choice: fc.oneof({ weight: 9, arbitrary: tie("segment") }, fc.constant("")),
-  extglob: fc.tuple(fc.constantFrom(..."?*+@!"), joined(tie("choice"), "|", 1, 2))
-    .map(([kind, choices]) => `${kind}(${choices})`),
+  extglob: group(tie("choice")),
   braces: fc.oneof(
     joined(tie("choice"), ",", 2, 3).map((choices) => `{${choices}}`),
     fc.constantFrom("{1..10}", "{10..1..3}", "{01..03}", "{a..d}", "{d..a..3}", "{a}", "{-1..1}"),
@@ -144,10 +144,6 @@ test(
   () => assertAsBash(tree(2, 0), PATTERN, PATTERNS),
   NO_BASH,
 );
-
-const group = (choice) =>
-  fc.tuple(fc.constantFrom(..."?*+@!"), joined(choice, "|", 1, 2))
-    .map(([kind, choices]) => `${kind}(${choices})`);
 
 test("inside an extglob, plain parentheses and the bars between them are text", () => {
   const piece = fc.constantFrom("a", "?", "()", "(a)", "(|)", "(a|)", "(())", "(@(a|[|]))", "\\)");

@@ -6,12 +6,11 @@ import { walkSync } from "../../mod.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { gitignore } from "../../src/filters/mod.ts";
 import { BARE_ENV, listed, NO_GIT } from "../support/git.ts";
-import { ASCII, CLASSES, files, PATTERNS, words } from "../support/patterns.ts";
+import { ASCII, CLASSES, joined, PATTERNS, words } from "../support/patterns.ts";
 import { test } from "../support/runtime.ts";
-import { GIT, withTree } from "../support/trees.ts";
+import { files, GIT, withTree } from "../support/trees.ts";
 
-const texts = (pieces, maxLength) =>
-  fc.array(fc.constantFrom(...pieces), { minLength: 1, maxLength }).map((all) => all.join(""));
+const texts = (pieces, maxLength) => joined(fc.constantFrom(...pieces), "", 1, maxLength);
 
 const sample = (arbitrary, share) => fc.sample(arbitrary, { seed: 4, numRuns: PATTERNS * share });
 
@@ -47,8 +46,8 @@ const flat = (names) => [files(names), names];
 
 test("stars give way, and the last rule wins, as in git", () => {
   const rule = fc.tuple(fc.constantFrom("", "", "!"), texts([..."aab**?", "[ab]", "\\b"], 6));
-  const file = fc.array(rule.map((parts) => parts.join("")), { minLength: 1, maxLength: 4 });
-  return assertAsGit(sample(file, 1 / 5).map((rules) => rules.join("\n")), ...flat(words("ab", 5)));
+  const file = joined(rule.map((parts) => parts.join("")), "\n", 1, 4);
+  return assertAsGit(sample(file, 1 / 5), ...flat(words("ab", 5)));
 }, NO_GIT);
 
 test("a class ends, and holds, what it does for git", async () => {

@@ -1,20 +1,13 @@
 // What the walker assumes of Linux and its C library.
 import assert from "node:assert/strict";
 import { existsSync, lstatSync, readdirSync, readFileSync } from "node:fs";
-import process from "node:process";
 import { walk } from "../../mod.ts";
-import { bunFfi } from "../../src/adapters/bun/ffi.ts";
-import { denoFfi } from "../../src/adapters/deno/blocking.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
-import { Binding } from "../../src/adapters/libc/binding.ts";
 import { linuxSystem } from "../../src/adapters/libc/libc.ts";
 import { unpackStat } from "../../src/adapters/workers/packed.ts";
-import { IS_ROOT, only, RUNTIME, test } from "../support/runtime.ts";
-import { link, many, sh, withTree } from "../support/trees.ts";
-import { scouted, threads, whileReady } from "../support/workers.ts";
-
-const makeFfi = RUNTIME === "deno" ? denoFfi : bunFfi;
-const bind = (ffi = makeFfi) => new Binding(ffi, linuxSystem(process.arch), "exact");
+import { IS_ROOT, only, test } from "../support/runtime.ts";
+import { files, link, many, sh, withTree } from "../support/trees.ts";
+import { bind, makeFfi, scouted, threads, whileReady } from "../support/workers.ts";
 
 const HEADERS = {
   "/usr/include/x86_64-linux-gnu/asm/unistd_64.h": ["x64", "x86_64"],
@@ -73,7 +66,7 @@ test("libc gives names of every length whole, and knows which are ASCII", () => 
   const lengths = Array.from({ length: 255 }, (_, i) => "\x01\x7fab".repeat(64).slice(0, i + 1));
   const accents = Array.from({ length: 8 }, (_, i) => ["a".repeat(i) + "é", "é" + "a".repeat(i)]);
   const lists = [lengths, ...accents.flat().map((name) => [name])];
-  const tree = many(lists.length, (i) => Object.fromEntries(lists[i].map((name) => [name, ""])));
+  const tree = many(lists.length, (i) => files(lists[i]));
   return withTree(tree, (root) => {
     const { libc } = bind().load();
     for (const [i, list] of lists.entries()) {
@@ -89,7 +82,7 @@ test("libc gives names of every length whole, and knows which are ASCII", () => 
 test("libc gives the name that ends where its buffer does", () => {
   // Each record takes 256 bytes, and a name's NUL is its last.
   const names = Array.from({ length: 1100 }, (_, i) => `${i}`.padStart(236, "x"));
-  return withTree(Object.fromEntries(names.map((name) => [name, ""])), (root) => {
+  return withTree(files(names), (root) => {
     const all = reads(bind().load().libc, root, 131_072);
     assert.ok(all.some(({ names }) => names.length === 512));
     assert.deepEqual(all.flatMap(({ names }) => names).sort(), readdirSync(root).sort());

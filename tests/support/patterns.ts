@@ -1,6 +1,7 @@
 /** What the tests that hold patterns against git and bash share. */
 
 import process from "node:process";
+import fc from "fast-check";
 
 /** How many random patterns are held against bash. The other such tests take a share of it. */
 export const PATTERNS = Number(process.env.DIR_WALKER_PATTERNS ?? 700);
@@ -16,4 +17,5 @@ export const ASCII = Array.from({ length: 127 }, (_, at) => `x${String.fromCharC
 export const words = (letters, most) =>
   most === 0 ? [] : [...letters].flatMap((a) => [a, ...words(letters, most - 1).map((b) => a + b)]);
 
-export const files = (names) => Object.fromEntries(names.map((name) => [name, ""]));
+export const joined = (item, separator, minLength, maxLength) =>
+  fc.array(item, { minLength, maxLength }).map((items) => items.join(separator));

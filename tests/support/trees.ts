@@ -51,6 +51,9 @@ export const flush = (root) => execFileSync("sync", ["-f", root]);
 export const many = (count, make = () => "", prefix = "n") =>
   Object.fromEntries(Array.from({ length: count }, (_, i) => [prefix + i, make(i)]));
 
+/** A directory with an empty file for each of `names`. */
+export const files = (names) => Object.fromEntries(names.map((name) => [name, ""]));
+
 /** Long names make a directory huge, by its size, with few files. */
 export const huge = (count = 2500) => many(count, () => "", "x".repeat(150));
 

@@ -22,9 +22,12 @@ import { recording } from "./walks.ts";
 const blockingCalls = RUNTIME === "deno" ? denoBlockingCalls : nodeBlockingCalls;
 export const BLOCKING = callText(blockingCalls);
 
-const binding = () =>
+export const makeFfi = RUNTIME === "deno" ? denoFfi : bunFfi;
+
+/** This runtime's libc. */
+export const bind = (ffi = makeFfi) =>
   new Binding(
-    RUNTIME === "deno" ? denoFfi : bunFfi,
+    ffi,
     linuxSystem(process.arch),
     RUNTIME === "deno" ? "deno" : "exact",
   );
@@ -40,7 +43,7 @@ export const slowClock = (calls = Infinity) =>
 export function threads(calls = BLOCKING, prelude = "") {
   const portable = portableText(calls, false);
   if (RUNTIME === "node") return nodeThreads(() => prelude + programText(NODE_PORT, portable));
-  return webThreads(() => prelude + programText("self", portable, binding().scoutText));
+  return webThreads(() => prelude + programText("self", portable, bind().scoutText));
 }
 
 /** A scout on this thread, which never runs out of time. */
@@ -48,7 +51,7 @@ export function scoutHere(access) {
   const parts = [makeRows(ROW), makePace(Infinity, Infinity)];
   parts[1].begin();
   return access === "libc"
-    ? libcScout(binding().load().libc, ...parts, HUGE_LISTING_BYTES, "exact")
+    ? libcScout(bind().load().libc, ...parts, HUGE_LISTING_BYTES, "exact")
     : portableScout(blockingCalls(), ...parts, false, HUGE_DIRECTORY_BYTES);
 }
 
