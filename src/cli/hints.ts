@@ -32,7 +32,8 @@ export function foreignFlag(args: readonly string[]): string | undefined {
     const next = args.at(at + 1);
     const [, hint] = Object.entries(HINTS).find(([flags]) => flags.split(" ").includes(word)) ?? [];
     if (hint) return `there is no ${word} here: ${hint.replace("%", () => next ?? "VALUE")}`;
-    const depth = /^-L ?(\d+)$/.exec(word === "-L" ? `${word} ${next}` : word)?.[1];
+    // `-L0` is `-L -0`, and a number such as 2019 is a root.
+    const depth = /^-L(?!0) ?(\d\d?)$/.exec(word === "-L" ? `${word} ${next}` : word)?.[1];
     if (depth === undefined || (word === "-L" && builtin("node:fs").existsSync(depth))) continue;
     return `-L follows links here: to limit the depth, type -d ${depth}`;
   }

@@ -167,6 +167,15 @@ test("a root that is missing, and looks like a pattern, suggests -g", async () =
   assert.deepEqual([status, /ENOENT.*type -g '\*page\*'/.test(stderr)], [1, true]);
 });
 
+test("-L before a number is not always tree's depth", () =>
+  withTree({ 2: { to: link("../2020") }, 2020: { x: "" } }, async (cwd) => {
+    assert.equal(await output(cwd, "-L0", "2"), sh("find -L 2 -print0", cwd));
+    assert.equal(await output(cwd, "-L", "2"), sh("find -L 2", cwd));
+    const { status, stdout, stderr } = await run([...cli(), "-L", "2019", "2020"], { cwd });
+    assert.deepEqual([status, stdout], [1, "2020\n2020/x\n"]);
+    assert.match(stderr, /"2019".*ENOENT/);
+  }));
+
 test("--help and --version answer", async () => {
   assert.match(await output(ROOT, "--help"), /^Usage: dir-walker/);
   for (const file of ["deno.json", "package.json"]) {
@@ -183,6 +192,7 @@ test("a wrong call exits with 2 and a one-line reason", async () => {
     ". -type f": /type -t f$/m,
     "-exec rm": /xargs/,
     "--tree -L 1": /type -d 1$/m,
+    "-L10": /type -d 10$/m,
     "-e *.ts": /--extension must be like ts/,
     "-d": /max-depth/,
     "-d x": /--max-depth must be an integer/,
