@@ -1,7 +1,7 @@
 // A walk makes a relative root absolute, which must not show.
 import assert from "node:assert/strict";
 import { inChild, RIGHTS } from "../support/child.ts";
-import { CANNOT_DROP, lines, test, unprivileged } from "../support/runtime.ts";
+import { CANNOT_DROP, lines, RUNTIME, test, unprivileged } from "../support/runtime.ts";
 import { huge, sh, wide, withTree } from "../support/trees.ts";
 
 test(
@@ -33,9 +33,9 @@ test(
           const causes = await inChild(body, [root], { cwd, deno, wrap: unprivileged });
           assert.equal(causes.length, 14);
           for (const [walked, path, message, stack] of causes) {
-            // Deno's errors have no `path`, and Node's `opendirSync` names none at all.
-            assert.equal(path ?? walked, walked);
-            assert.ok(message.endsWith(` '${walked}'`) || message.endsWith("opendir"), message);
+            // Deno's errors have no `path`.
+            assert.equal(RUNTIME === "deno" ? path ?? walked : path, walked);
+            assert.ok(message.endsWith(` '${walked}'`), message);
             assert.ok(!stack?.includes(top), stack);
           }
         }
@@ -61,7 +61,7 @@ test(
       const messages = await inChild(body, [], { cwd, wrap: unprivileged });
       assert.equal(messages.length, 3);
       for (const message of messages) {
-        assert.match(message, /( 'tree\/z\/locked'|opendir)$/);
+        assert.match(message, / 'tree\/z\/locked'$/);
       }
     }),
   CANNOT_DROP,

@@ -3,6 +3,7 @@
 import type { Dir } from "node:fs";
 import { PosixError } from "../../core/errors.ts";
 import type { DirEntry, Listing, ListingSync } from "../../fs_adapter.ts";
+import { withPath } from "../respell.ts";
 import { BATCH, streamOf, streamOfSync } from "../streams.ts";
 import { invoke } from "./invoke.ts";
 import { failedOnAnEntry, fromLatin1, fromListed, nativePath } from "./values.ts";
@@ -58,7 +59,13 @@ export function streamDirSync(
   encoding: Encoding,
   whole: () => DirEntry[],
 ): ListingSync {
-  const open = (options: object): Dir => fs.opendirSync(nativePath(path), options);
+  const open = (options: object): Dir => {
+    try {
+      return fs.opendirSync(nativePath(path), options);
+    } catch (error) {
+      throw withPath(error, path);
+    }
+  };
   const dir = open({ encoding, bufferSize: BATCH });
   const progress = new Progress();
   return streamOfSync(() => {
