@@ -160,6 +160,42 @@ test("a root that goes up from a link is the same directory on every runtime", (
     },
   ));
 
+test("every root with .. in it gives what find does, or its error", () => {
+  const here = { d: { x: "" }, f: "", far: link("../far/in"), lf: link("f"), gone: link("no") };
+  return withTree({ a: { b: { far: { in: {}, f: {} }, here } } }, async (top) => {
+    const cwd = `${top}/a/b/here`;
+    const names = [...Object.keys(here), "..", "."];
+    const roots = names.flatMap((one) =>
+      ["/..", "/./..", "//../"].flatMap((up) =>
+        ["", ...names.map((other) => `/${other}`), "/f/..", "/far/..", "/usr"].map((end) =>
+          one + up + end
+        )
+      )
+    );
+    const find = ["find", "-H", ...roots, "-maxdepth", "1", "-printf", "%H %P %i\\n"];
+    const { stdout, stderr } = await run(["env", "LC_ALL=C", ...find], { cwd });
+    const CODES = { "Not a directory": "ENOTDIR", "No such file or directory": "ENOENT" };
+    const errors = [...stderr.matchAll(/'(.*)': (.*)/g)].map((m) => `${m[1]} ${CODES[m[2]]}`);
+    const body = async ({ walk, walkSync }, roots) => {
+      const seen = [];
+      for (const frontEnd of [walk, walkSync]) {
+        for (const root of roots) {
+          const onError = ({ code }) => seen.push(`${root} ${code}`);
+          for await (const entry of frontEnd(root, { stats: true, maxDepth: 1, onError })) {
+            seen.push(`${root} ${entry.relativePath} ${entry.stat.ino}`);
+          }
+        }
+      }
+      return seen;
+    };
+    const expected = [...lines(stdout), ...errors];
+    for (const deno of RIGHTS) {
+      const seen = await inChild(body, [roots], { cwd, deno });
+      assert.deepEqual(seen.sort(), [...expected, ...expected].sort());
+    }
+  });
+});
+
 /** `tree` behind Windows paths that start with `top`. It notes each path that it is asked about. */
 function onWindows(top, tree) {
   const memory = memoryAdapter(tree);

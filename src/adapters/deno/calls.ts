@@ -66,7 +66,9 @@ export function denoCalls(
       step = steps.next(
         ask === "realPath"
           ? await deno.realPath(path)
-          : canRead(path) && (await deno.lstat(path)).isSymlink,
+          : canRead(path)
+          ? await deno.lstat(path)
+          : undefined,
       );
     }
     return step.value;
@@ -79,7 +81,9 @@ export function denoCalls(
       step = steps.next(
         ask === "realPath"
           ? deno.realPathSync(path)
-          : canRead(path) && deno.lstatSync(path).isSymlink,
+          : canRead(path)
+          ? deno.lstatSync(path)
+          : undefined,
       );
     }
     return step.value;

@@ -3,8 +3,11 @@
  * directory and not its target's parent. This finds the place that the system would.
  */
 
-/** A question about a path: whether it is a link that may be looked at, or its real path. */
-export type Question = readonly [ask: "isLink" | "realPath", path: string];
+import { PosixError } from "../../core/errors.ts";
+import type { FileInfo } from "./api.ts";
+
+/** A question about a path: its own stat, if it may be looked at, or its real path. */
+export type Question = readonly [ask: "lstat" | "realPath", path: string];
 
 /** Whether a name in `path` is followed by `..`. */
 export function hasDotDot(path: string): boolean {
@@ -13,23 +16,28 @@ export function hasDotDot(path: string): boolean {
 
 /** `path`, with each link that comes before a `..` replaced by its real path. */
 export function* withoutLinks(path: string): Generator<Question, string, unknown> {
-  const done: string[] = [];
-  for (const name of path.split("/")) {
+  let done: string[] = [];
+  for (const [at, name] of path.split("/").entries()) {
     const last = done.at(-1);
-    if (name === "." && done.length > 0) continue;
-    if (name === "" && done.length > 0) continue;
+    if ((name === "." || name === "") && at > 0) continue;
     if (name !== ".." || last === undefined || last === ".." || last === ".") done.push(name);
     else if (last !== "") {
-      const before = done.join("/");
-      if (yield ["isLink", before]) {
-        done.splice(
-          0,
-          Infinity,
-          ...((yield ["realPath", before]) as string).replace(/\/$/, "").split("/"),
-        );
-      }
+      done = (yield* directoryAt(done.join("/"))).replace(/\/$/, "").split("/");
       if (done.at(-1) !== "") done.pop();
     }
   }
+  // Such an ending asks for a directory.
+  if (done.length > 0 && /\/\.{0,2}$/.test(path)) done.push("");
   return done.length === 0 ? "." : done.join("/") || "/";
+}
+
+/** `path`, or where it leads if it is a link. Throws if that is no directory. */
+function* directoryAt(path: string): Generator<Question, string, unknown> {
+  let info = (yield ["lstat", path]) as FileInfo | undefined;
+  if (info?.isSymlink) {
+    path = (yield ["realPath", path]) as string;
+    info = (yield ["lstat", path]) as FileInfo | undefined;
+  }
+  if (info?.isDirectory === false) throw new PosixError("ENOTDIR");
+  return path;
 }
