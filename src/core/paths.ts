@@ -40,6 +40,11 @@ export class Paths {
     return this.separator === "/" ? rest : rest.replaceAll(this.separator, "/");
   }
 
+  /** Whether `path` does not go on from the directory that it is read in. */
+  isAbsolute(path: string): boolean {
+    return (this.windows ? /^([\\/]|[a-z]:)/i : /^\//).test(path);
+  }
+
   /** Whether appending `name` to a directory's path is sure to give a child of that directory. */
   isName(name: unknown): name is string {
     if (typeof name !== "string" || name.includes("/")) return false;

@@ -62,7 +62,7 @@ export function visit(
     mayHold,
     report(action, path, cause) {
       // A file above the root has no path from it. Under the root `.`, only such a one is absolute.
-      const inside = dir.prefix ? path.startsWith(dir.prefix) : !/^([a-z]:)?[\\/]/i.test(path);
+      const inside = dir.prefix ? path.startsWith(dir.prefix) : !plan.paths.isAbsolute(path);
       const relativePath = inside ? plan.paths.relative(path) : "";
       faults.push(
         new Fault(walkError(action, { path, relativePath, depth: dir.depth + 1 }, cause)),

@@ -4,7 +4,7 @@ import { variable } from "../adapters/host.ts";
 import type { Work } from "../core/call.ts";
 import type { Visit } from "../core/filters.ts";
 import { matchesPath } from "./ignore_file.ts";
-import { home, isAbsolute, realPathOf, type Repository } from "./repository.ts";
+import { home, realPathOf, type Repository } from "./repository.ts";
 
 /** What conditions are held against. */
 export interface Facts {
@@ -37,7 +37,7 @@ export function* holds(condition: string, path: string, facts: Facts): Work<bool
 /** The `gitdir` pattern `given`, from the file at `path`, as one for a whole path. */
 function* wholePattern(given: string, path: string, visit: Visit): Work<string> {
   const start = given.startsWith("./") ? path : given.startsWith("~/") && home();
-  if (!start) return isAbsolute(given) ? given : `**/${given}`;
+  if (!start) return visit.paths.isAbsolute(given) ? given : `**/${given}`;
   const real = slashed(yield* realPathOf(visit, start), visit);
   const directory = given[0] === "~"
     ? real.replace(/\/$/, "")
@@ -48,9 +48,9 @@ function* wholePattern(given: string, path: string, visit: Visit): Work<string> 
 /** The git directory's real path, and the one that a shell would have after `cd` to the top. */
 function* waysTo({ top, own }: Repository, visit: Visit): Work<string[]> {
   const real = yield* realPathOf(visit, own);
-  const start = isAbsolute(top) ? "" : variable("PWD")?.replace(/\/?$/, "/");
+  const start = visit.paths.isAbsolute(top) ? "" : variable("PWD")?.replace(/\/?$/, "/");
   const plain = own === `${top}.git${visit.paths.separator}`;
-  if (start === undefined || !plain || /(^|[\\/])\.\.[\\/]/.test(top)) return [real];
+  if (start === undefined || !plain || `/${slashed(top, visit)}`.includes("/../")) return [real];
   const way = (start + own).replace(/\/\.?(?=\/)/g, "");
   // `PWD` does not follow a `chdir`.
   return way !== real && (yield* realPathOf(visit, way)) === real ? [real, way] : [real];

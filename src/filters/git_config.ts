@@ -4,11 +4,12 @@ import { variable } from "../adapters/host.ts";
 import type { Work } from "../core/call.ts";
 import { PosixError } from "../core/errors.ts";
 import type { Visit } from "../core/filters.ts";
+import type { Paths } from "../core/paths.ts";
 import { bytesToPath } from "../text/names.ts";
 import { holds } from "./git_conditions.ts";
 import { isTrue, parseConfig } from "./git_syntax.ts";
 import { checkedText } from "./ignore_file.ts";
-import { home, isAbsolute, readSmallFile, type Repository } from "./repository.ts";
+import { home, readSmallFile, type Repository } from "./repository.ts";
 
 /** As in git. */
 const MAX_INCLUDE_DEPTH = 10;
@@ -83,6 +84,7 @@ function* readAll(
     failures: [],
     asked: false,
   };
+  const { paths } = visit;
   const facts = { visit, repository, urls: () => (reading.asked = true, urls) };
   /** The one file in which an extension counts. */
   const shared = repository && repository.common + "config";
@@ -99,13 +101,14 @@ function* readAll(
         else if (key === "extensions.worktreeconfig" && path === shared) {
           perWorktree = isTrue(key, value);
         } else if (key === "core.excludesfile") {
-          reading.excludesFile = located(key, value, repository?.top ?? visit.dir.prefix);
+          reading.excludesFile = located(key, value, repository?.top ?? visit.dir.prefix, paths);
         } else if (value && /^remote\..*\.url$/s.test(key)) reading.urls.push(value);
         const include = /^include(?:if\.(.+))?\.path$/s.exec(key);
         if (!include) continue;
         if (include[1] && !(yield* holds(include[1], path, facts))) continue;
         if (depth === MAX_INCLUDE_DEPTH) throw new PosixError("EINVAL", "its includes go round");
-        const included = located(key, value, path.replace(/[^\\/]*$/, ""));
+        const beside = path.replace(paths.windows ? /[^\\/]*$/ : /[^/]*$/, "");
+        const included = located(key, value, beside, paths);
         if (included !== undefined) yield* read(included, required, depth + 1);
       }
     } catch (cause) {
@@ -121,9 +124,14 @@ function* readAll(
 }
 
 /** The `path` that `key` is set to, with `~` for the home directory, and else from `prefix`. */
-function located(key: string, path: string | undefined, prefix: string): string | undefined {
+function located(
+  key: string,
+  path: string | undefined,
+  prefix: string,
+  paths: Paths,
+): string | undefined {
   if (path === undefined) throw new PosixError("EINVAL", `${key} has no value`);
   if (path === "") return undefined;
   if (path.startsWith("~/")) return home() && home() + path.slice(1);
-  return isAbsolute(path) ? path : prefix + path;
+  return paths.isAbsolute(path) ? path : prefix + path;
 }

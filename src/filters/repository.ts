@@ -85,15 +85,12 @@ export function home(): string | undefined {
   return variable("HOME") || variable("USERPROFILE");
 }
 
-export function isAbsolute(path: string): boolean {
-  return /^([\\/]|[a-z]:)/i.test(path);
-}
-
 /** The path in the file `prefix + name`, as a prefix. Only the line breaks at its end are left out. */
 function* pointer(visit: Visit, prefix: string, name: string): Work<string | undefined> {
   const text = (yield* textAt(visit, prefix + name)) ?? "";
   const target = (name === ".git" ? /^gitdir: (.*[^\r\n])/s : /^(.*[^\r\n])/s).exec(text)?.[1];
-  return target && `${isAbsolute(target) ? "" : prefix}${target}${visit.paths.separator}`;
+  const { paths } = visit;
+  return target && `${paths.isAbsolute(target) ? "" : prefix}${target}${paths.separator}`;
 }
 
 /** What the `.git` in the directory at `top` stands for, if there is one. */
@@ -119,7 +116,7 @@ export function* repositoryAt(visit: Visit, top: string): Work<Repository | unde
 /** `path` with no links in it, or as it is where that cannot be learned. */
 export function* realPathOf(visit: Visit, path: string): Work<string> {
   // Deno resolves a relative path only for a program that may read the working directory.
-  const allowed = visit.canRead(path) && (isAbsolute(path) || visit.canRead("."));
+  const allowed = visit.canRead(path) && (visit.paths.isAbsolute(path) || visit.canRead("."));
   if (!allowed || !visit.offers("realPath")) return path;
   const real = yield { op: "realPath", path };
   if (real instanceof Failure) overlook(visit, path, real.reason);

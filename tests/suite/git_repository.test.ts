@@ -95,6 +95,19 @@ const CONFIGURED = [
   [undefined, { ".gitconfig": "[core]\nexcludesFile = \\q\n" }],
 ];
 
+test("a colon or a backslash in a path that git reads is part of a name", async () => {
+  const rules = "[core]\nexcludesFile = x:a\n";
+  const repo = { ".git": GIT, "x:a": "a", ...FILES };
+  for (
+    const tree of [
+      { repo, ".gitconfig": rules },
+      { repo, ".gitconfig": including("\\\\one"), "\\one": including("two"), two: rules },
+      { repo, ".gitconfig": including("one", "gitdir:\\\\repo/"), one: rules },
+      { repo: { ...FILES, ".git": "gitdir: x:git", "x:git": { ...GIT, info: { exclude: "a" } } } },
+    ]
+  ) await assertKept("bc", tree, "repo");
+}, NO_GIT);
+
 test("the files that configure a repository, and their order, are git's", async () => {
   for (const [kept, files, own, variables] of CONFIGURED) {
     const repo = { ".git": { ...GIT, ...own }, ...FILES };
