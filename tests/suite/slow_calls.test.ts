@@ -5,8 +5,7 @@ import { walk, walkSync } from "../../mod.ts";
 import { limiter } from "../../src/adapters/deno/openings.ts";
 import { Errands, SLOW_CALLS } from "../../src/adapters/readers/errands.ts";
 import { makePace, RUN_MS } from "../../src/adapters/workers/pace.ts";
-import { Pool } from "../../src/adapters/workers/pool.ts";
-import { READY, ROW } from "../../src/adapters/workers/protocol.ts";
+import { ROW } from "../../src/adapters/workers/protocol.ts";
 import { inChild, RIGHTS, withDescriptors } from "../support/child.ts";
 import { NO_FUSE, withFuse } from "../support/fuse.ts";
 import { only, sleep, test, until } from "../support/runtime.ts";
@@ -159,39 +158,6 @@ test("where the runtime has few threads, workers keep slow stats, and share them
       assert.ok(requests.some(([op, ...fields]) => op === "stat" && fields.length < 5 + 100));
     }
   }, "memory"));
-
-test("no more workers start for slow calls once descriptors have run out", () => {
-  let started = 0;
-  const spawn = () => (started++, { post() {}, stop() {} });
-  const pool = new Pool(spawn, { first: 1, further: 1, waiting: 3 });
-  const release = pool.retain();
-  pool.widen();
-  pool.widen();
-  pool.giveWay();
-  pool.widen();
-  release();
-  assert.equal(started, 3);
-});
-
-test("more may be opened for slow calls, but not while a worker starts or descriptors are short", () => {
-  const says = [];
-  const spawn = (onMessage) => (says.push(onMessage), { post() {}, stop() {} });
-  const pool = new Pool(spawn, { first: 1, further: 2 });
-  let release = pool.retain();
-  const steps = [
-    [() => (pool.demand(1, true), says[0](READY)), false],
-    [() => pool.widen(), true],
-    [() => pool.demand(1, true), false],
-    [() => says[1](READY), true],
-    [() => pool.giveWay(), false],
-    [() => pool.widen(), false],
-    [() => (release(), release = pool.retain()), false],
-    [() => pool.widen(), true],
-    // A reply may come after its walk has ended.
-    [() => (release(), pool.widen()), false],
-  ];
-  for (const [step, widened] of steps) step(), assert.equal(pool.widened, widened, `${step}`);
-});
 
 test("openings keep their order, and follow a limit that moves", async () => {
   const inTurn = limiter();

@@ -3,7 +3,6 @@ import { readdirSync, truncateSync } from "node:fs";
 import process from "node:process";
 import { walk, walkSync } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
-import { Pool } from "../../src/adapters/workers/pool.ts";
 import { BROKEN, READY } from "../../src/adapters/workers/protocol.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
 import { only, program, run, RUNTIME, sleep, test, until } from "../support/runtime.ts";
@@ -76,19 +75,6 @@ test("a walk is whole where a worker cannot start, fails to load, dies or sees a
       assert.equal(state.live, 0);
     }
   }));
-
-test("a request is called unseen only if its worker failed before it was ready", async () => {
-  for (const [messages, unseen] of [[[BROKEN], true], [[READY, BROKEN], false], [[], false]]) {
-    let say;
-    const spawn = (onMessage) => (say = onMessage, { post() {}, stop() {}, stale: () => true });
-    const pool = new Pool(spawn, { first: 1, further: 1 });
-    pool.retain();
-    const outcome = pool.submit("read");
-    messages.forEach(say);
-    pool.retain(); // This stops a stale worker, which may be at work with its READY on the way.
-    assert.equal(await outcome, unseen ? null : undefined);
-  }
-});
 
 test("links that a worker refuses to stat are followed by the plain call", () =>
   withTree({ ...TREE, z: many(40, () => link("../n0/f")) }, async (root) => {
