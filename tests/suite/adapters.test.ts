@@ -73,6 +73,28 @@ test("an adapter that is given the wrong thing says so", () => {
   if (RUNTIME !== "bun") assert.throws(bunAdapter, /not Bun/);
 });
 
+test("the memory adapter answers for a path as a real directory does", () =>
+  withTree(TREE, (root) => {
+    const outcome = (fs, top, path) =>
+      [
+        (path) => fs.statSync(path).type,
+        (path) => fs.readDirSync(path, { stream: false }).map(({ name }) => name).sort(),
+        (path) => [...fs.readFileSync(path)],
+        (path) => fs.realPathSync(path).slice(top.length) || "/",
+      ].map((call) => {
+        try {
+          return call(`${top}/${path}`);
+        } catch ({ code }) {
+          return code;
+        }
+      });
+    const paths = ". d d/ d//./é.txt d/.. d/empty/../../f f f/x no no/x toString".split(" ");
+    for (const path of paths) {
+      const real = outcome(nodeAdapter(nodeFs), nodeFs.realpathSync(root), path);
+      assert.deepEqual(outcome(memoryAdapter(TREE), "", path), real, path);
+    }
+  }));
+
 test("the memory adapter takes nothing for an empty directory that is none", async () => {
   const strangers = [new Map([["a", ""]]), Promise.resolve(TREE), new Blob(["a"]), new Date()];
   for (const x of [...strangers, new ArrayBuffer(1)]) {

@@ -11,7 +11,7 @@ import { linuxSystem, loadLibc } from "../../src/adapters/libc/libc.ts";
 import { BATCH } from "../../src/adapters/streams.ts";
 import { lines, only, program, run, RUNTIME, sleep, test, until } from "../support/runtime.ts";
 import { FIFO, huge, many, nested, sh, wide, withTree } from "../support/trees.ts";
-import { everyWay, fault, pathsOf } from "../support/walks.ts";
+import { everyWay, fault, FRONT_ENDS, pathsOf, twins } from "../support/walks.ts";
 
 /** Streams every listing in batches of `size`, asked or not, and counts what is open. */
 function streaming(tree, size = 2) {
@@ -113,6 +113,20 @@ test("a huge directory is streamed by default, and a small one is not", async ()
     assert.deepEqual(await streamedBy(root, { stats: true }), ["big", "late"]);
     if (RUNTIME === "bun") assert.deepEqual(await streamedBy(root), ["big", "late"]);
   });
+});
+
+test("any adapter is told to stream a directory of a huge size, and that a small one is small", async () => {
+  const sizes = { ".": 4096, huge: 256 * 1024, small: 256 * 1024 - 1, unknown: 0 };
+  const memory = memoryAdapter({ huge: {}, small: {}, unknown: {} });
+  for (const frontEnd of Object.values(FRONT_ENDS)) {
+    const hints = {};
+    const fs = twins({
+      stat: (path) => ({ type: "dir", size: sizes[path] }),
+      readDir: (path, options) => (hints[path] = options?.stream, memory.readDirSync(path)),
+    });
+    await frontEnd(".", { fs, stats: true }, () => {});
+    assert.deepEqual(hints, { ".": undefined, huge: true, small: false, unknown: undefined });
+  }
 });
 
 test("at most 16 listings are open, at any depth and width", async () => {
