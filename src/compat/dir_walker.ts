@@ -22,6 +22,7 @@ import {
   type WalkError,
 } from "../../mod.ts";
 import { compareNames } from "../core/order.ts";
+import { joinedRoot } from "./joined_root.ts";
 import { Stats } from "./legacy_stats.ts";
 import { uncaught } from "./uncaught.ts";
 
@@ -161,7 +162,7 @@ class Emitter extends EventEmitter implements Record<Control, () => void> {
 
   #start(path: string, dest: string | undefined): void {
     const destOf = dest === undefined ? undefined : placesUnder(dest);
-    const walker = this.#walker = new Walker(path, { ...this.#options, stats: true });
+    const walker = this.#walker = new Walker(joinedRoot(path), { ...this.#options, stats: true });
     const pathOf = placesUnder(path);
     for (const type of ["file", "dir", "other", "pop"] as const) {
       walker.addEventListener(type, ({ detail }) => {
@@ -172,7 +173,7 @@ class Emitter extends EventEmitter implements Record<Control, () => void> {
       });
     }
     walker.addEventListener("error", ({ detail }) => {
-      if (detail.depth > 0) Object.assign(detail, { path: join(detail.path) });
+      Object.assign(detail, { path: detail.depth > 0 ? join(detail.path) : path });
       this.emit("error", detail);
     });
     walker.addEventListener("end", ({ detail }) => this.emit("end", detail.complete));

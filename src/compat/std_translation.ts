@@ -5,11 +5,15 @@ import { fileURLToPath } from "node:url";
 import type { Entry, FsAdapter, WalkError, WalkOptions as Options } from "../../mod.ts";
 import { defaultAdapter } from "../adapters/detect.ts";
 import { isUrl, PosixError } from "../core/errors.ts";
+import { joinedRoot } from "./joined_root.ts";
 import type { WalkEntry, WalkOptions } from "./std_types.ts";
 
 export class Translation {
+  /** The directory to walk. */
   readonly root: string;
   readonly fs: FsAdapter = defaultAdapter();
+  /** The root as it was given, which is what `match` and `skip` are asked about. */
+  readonly #named: string;
   readonly #given: WalkOptions;
   readonly #exts: string[] | undefined;
   /** What comes before `relativePath` in a path. */
@@ -18,7 +22,8 @@ export class Translation {
   readonly #links = new Map<string, string>();
 
   constructor(root: string | URL, given: WalkOptions | undefined) {
-    this.root = isUrl(root) ? fileURLToPath(root.href) : root;
+    this.#named = isUrl(root) ? fileURLToPath(root.href) : root;
+    this.root = joinedRoot(this.#named);
     this.#given = given ?? {};
     this.#exts = given?.exts?.map((ext) => ext[0] === "." ? ext : "." + ext);
     this.#prefix = join(this.root, "x").slice(0, -1);
@@ -27,8 +32,8 @@ export class Translation {
   /** The options for our walk, or `undefined` where the original would touch nothing. */
   options(): Options<false> | undefined {
     const { maxDepth = Infinity, followSymlinks, skip } = this.#given;
-    const depth = this.#skips(this.root) ? 0 : Math.floor(maxDepth);
-    if (maxDepth < 0 || (depth === 0 && !this.#wantsDir(this.root))) return undefined;
+    const depth = this.#skips(this.#named) ? 0 : Math.floor(maxDepth);
+    if (maxDepth < 0 || (depth === 0 && !this.#wantsDir(this.#named))) return undefined;
     return {
       maxDepth: Number.isNaN(depth) ? Infinity : depth,
       followSymlinks: Boolean(followSymlinks),
@@ -54,7 +59,7 @@ export class Translation {
     // A followed link to a file keeps its own name and type, but counts as a file.
     const followed = type !== "dir" && this.#links.delete(entry.path) && depth > 0;
     const wanted = depth === 0 || type === "dir"
-      ? this.#wantsDir(depth === 0 ? this.root : path)
+      ? this.#wantsDir(depth === 0 ? this.#named : path)
       : (type === "symlink" ? includeSymlinks : includeFiles) && this.#passes(path);
     if (!wanted) return undefined;
     return {

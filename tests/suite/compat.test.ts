@@ -235,6 +235,25 @@ test("std-walk: entries and options are those of @std/fs walk", () =>
     ]);
   }));
 
+test("below a root that goes up from a link, each joined path leads to its entry", () =>
+  withTree(
+    { far: { in: {}, there: "" }, near: { to: link("../far/in"), here: "" } },
+    async (top) => {
+      const root = `${top}/near/to/..`;
+      const below = ["f R/near/here here", "l R/near/to to"];
+      assert.deepEqual(await std(root, {}, top), ["d R/near near", ...below]);
+      assert.deepEqual(await std(root, { skip: [/\.\.$/] }, top), []);
+      assert.deepEqual((await oldEvents(new DirWalker(root), top)).slice(0, 4), [
+        "dir R/near/to/..",
+        "file R/near/here",
+        "other R/near/to",
+        "pop R/near/to/..",
+      ]);
+      const [error] = await oldEvents(new DirWalker(`${root}/there`), top);
+      assert.equal(error, "ENOENT R/near/to/../there");
+    },
+  ));
+
 test("std-walk: a missing root, a file, a broken link and a loop are errors", () =>
   withTree({ f: "", broken: { l: link("no") }, loop: {} }, async (root) => {
     symlinkSync(".", `${root}/loop/self`);

@@ -1,0 +1,9 @@
+import { normalize } from "node:path";
+
+/**
+ * The directory that paths joined to `root` lie in. `path.join` takes `..` out as text, so after a
+ * link it is not the one that the system would find.
+ */
+export function joinedRoot(root: string): string {
+  return typeof root === "string" && root.includes("..") ? normalize(root) : root;
+}
