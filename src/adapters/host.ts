@@ -3,6 +3,9 @@
  * at its `process` global loads Node's emulation, which takes 25 ms.
  */
 
+import { bytesToPath } from "../text/names.ts";
+import { builtin } from "./builtin.ts";
+
 interface DenoHost {
   build?: { os: string };
   cwd(): string;
@@ -25,8 +28,11 @@ export function now(): number {
   return NODE ? process.uptime() * 1000 : performance.now();
 }
 
+/** Node and Bun put U+FFFD for a stray byte in it, which names no directory or another. Deno throws. */
 export function workingDirectory(): string {
-  return (deno ?? process).cwd();
+  const cwd = (deno ?? process).cwd();
+  if (deno || WINDOWS || !cwd.includes("\ufffd")) return cwd;
+  return bytesToPath(builtin("node:fs").realpathSync.native(".", "buffer"));
 }
 
 /** An environment variable, unless Deno would have to ask for it. */

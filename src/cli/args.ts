@@ -1,6 +1,8 @@
 import type { DirWalkerOptions, EntryType } from "../../mod.ts";
 import { builtin } from "../adapters/builtin.ts";
 import { defaultAdapter } from "../adapters/detect.ts";
+import { workingDirectory } from "../adapters/host.ts";
+import { join, resolve } from "../adapters/node_path.ts";
 import { type Command, usage, UsageError } from "./command.ts";
 import { foreignFlag } from "./hints.ts";
 
@@ -110,11 +112,11 @@ function chooser(types: string[] | undefined, extensions: string[] | undefined):
 }
 
 function absolute(root: string): string {
-  const { resolve, join } = builtin("node:path");
   // Only the system can say where `..` leads from a link.
   const [, climb, rest] = /^(.*(?:^|\/)\.\.(?![^/]))(.*)/s.exec(root) ?? [];
   try {
-    return climb ? resolve(join(defaultAdapter().realPathSync!(climb), rest)) : resolve(root);
+    if (climb) return resolve(join(defaultAdapter().realPathSync!(climb), rest));
+    return resolve(builtin("node:path").isAbsolute(root) ? "" : workingDirectory(), root);
   } catch {
     return root; // The walk says what is wrong with it.
   }

@@ -14,13 +14,13 @@
  */
 
 import { EventEmitter } from "node:events";
-import { join } from "node:path";
 import {
   DirWalker as Walker,
   type DirWalkerOptions,
   type Entry,
   type WalkError,
 } from "../../mod.ts";
+import { join } from "../adapters/node_path.ts";
 import { compareNames } from "../core/order.ts";
 import { joinedRoot } from "./joined_root.ts";
 import { Stats } from "./legacy_stats.ts";

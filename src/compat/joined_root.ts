@@ -1,4 +1,4 @@
-import { normalize } from "node:path";
+import { normalize } from "../adapters/node_path.ts";
 
 /**
  * The directory that paths joined to `root` lie in. `path.join` takes `..` out as text, so after a

@@ -1,9 +1,10 @@
 /** Translates between the options and entries of `@std/fs/walk` and ours. */
 
-import { basename, join, normalize, sep } from "node:path";
+import { sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Entry, FsAdapter, WalkError, WalkOptions as Options } from "../../mod.ts";
 import { defaultAdapter } from "../adapters/detect.ts";
+import { basename, join, normalize } from "../adapters/node_path.ts";
 import { isUrl, PosixError } from "../core/errors.ts";
 import { joinedRoot } from "./joined_root.ts";
 import type { WalkEntry, WalkOptions } from "./std_types.ts";

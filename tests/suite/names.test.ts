@@ -1,13 +1,26 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
+import { once } from "node:events";
 import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { openDir, pathToBytes, walk, walkSync } from "../../mod.ts";
 import { bytesToPath } from "../../src/text/names.ts";
 import { visible } from "../../src/cli/style.ts";
+import OldWalker from "../../src/compat/dir_walker.ts";
+import { walkSync as stdWalkSync } from "../../src/compat/std_walk.ts";
 import { compareNames } from "../../src/core/order.ts";
 import { inChild } from "../support/child.ts";
-import { CANNOT_DROP, has, IS_ROOT, only, test, unprivileged } from "../support/runtime.ts";
+import {
+  CANNOT_DROP,
+  command,
+  has,
+  IS_ROOT,
+  only,
+  RUNTIME,
+  source,
+  test,
+  unprivileged,
+} from "../support/runtime.ts";
 import { bytes, FIFO, huge, link, many, sh, wide, withTree } from "../support/trees.ts";
 import { everyWay, pathsOf } from "../support/walks.ts";
 
@@ -133,6 +146,39 @@ test(
     }, "memory"),
   only("deno"),
 );
+
+/** `caf\udce9` beside the directory that its name would be taken for, were the byte lost. */
+const withTwins = (body) =>
+  withTree({ "caf\ufffd": { other: "" } }, (root) => (sh(MAKE_LATIN1, root), body(root)));
+
+test("a working directory whose name is not UTF-8 is not taken for another", () =>
+  withTwins(async (cwd) => {
+    const wrap = (argv) => ["sh", "-c", `cd "$(printf 'caf\\351')" && exec "$@"`, "sh", ...argv];
+    const walked = await inChild(({ everyWay }) => everyWay("."), [], { cwd, wrap });
+    assert.deepEqual(walked, ["dir .", "file in"]);
+    if (RUNTIME === "deno") return;
+    assert.deepEqual(await inChild(({ globFiles }) => globFiles("*"), [], { cwd, wrap }), ["in"]);
+    const [shell, ...args] = wrap([...command(), source("src/cli/main.ts"), "-a"]);
+    const printed = execFileSync(shell, args, { cwd });
+    assert.equal(bytesToPath(printed), `${cwd}/caf\udce9\n${cwd}/caf\udce9/in\n`);
+  }));
+
+test("the drop-in layers keep every byte of a name", () =>
+  withTwins(async (root) => {
+    const below = ["caf\udce9", "caf\udce9/in", "caf\ufffd", "caf\ufffd/other", "f\udcff"];
+    const expected = [root, ...below.map((path) => `${root}/${path}`)];
+    const paths = [];
+    const note = (path) => paths.push(path);
+    await once(new OldWalker(root).on("dir", note).on("file", note), "end");
+    assert.deepEqual(paths.sort(), expected);
+    sh(`ln -s "$(printf 'caf\\351')" to`, root);
+    for (const start of [`${root}/caf\udce9`, `${root}/caf\udce9/../caf\udce9/`]) {
+      const [{ name }, { path }] = stdWalkSync(start);
+      assert.deepEqual([name, path], ["caf\udce9", expected[2]]);
+    }
+    const followed = [...stdWalkSync(root, { followSymlinks: true, match: [/\/in$/] })];
+    assert.deepEqual(followed.map(({ path }) => path), [expected[2], expected[2]]);
+  }), only("node", "bun"));
 
 const canLoop = IS_ROOT && has("mkfs.ext4") && existsSync("/dev/loop-control");
 
