@@ -4,7 +4,8 @@ import { withHeadroom } from "../../src/adapters/workers/headroom.ts";
 import { Pool } from "../../src/adapters/workers/pool.ts";
 import { BROKEN, IDLE, READY } from "../../src/adapters/workers/protocol.ts";
 import { threadCount } from "../../src/adapters/workers/thread.ts";
-import { test, until } from "../support/runtime.ts";
+import { command, run, source, test, until } from "../support/runtime.ts";
+import { withTree } from "../support/trees.ts";
 
 const ONE_CORE = threadCount() < 2 && "needs two cores";
 
@@ -58,6 +59,19 @@ test("quick workers start together, and no more of them than there are cores", (
   assert.equal(workers.length, threadCount());
   release();
 }, ONE_CORE);
+
+test("cores are counted in a program that has removed navigator", async () => {
+  const main = `import { threadCount } from ${
+    JSON.stringify(source("src/adapters/workers/thread.ts"))
+  };
+    delete globalThis.navigator;
+    console.log(String(threadCount()));`;
+  const { stdout, stderr } = await withTree(
+    { "main.mjs": main },
+    (root) => run([...command(), `${root}/main.mjs`]),
+  );
+  assert.ok(stdout >= 1 && stdout <= threadCount(), stdout + stderr);
+});
 
 test("work is counted anew after a rest or an idle spell, and starts nothing while none walks", () => {
   for (const interrupt of ["rest", "idle"]) {

@@ -67,6 +67,22 @@ test(
   CANNOT_DROP,
 );
 
+test("a working directory that is moved in mid-walk is a moved root, and no loss", () =>
+  withTree({ here: { a: { x: "" }, b: { x: "" } } }, async (top) => {
+    const body = async ({ FRONT_ENDS, fs }, top) => {
+      const errors = [];
+      for (const frontEnd of Object.values(FRONT_ENDS)) {
+        await frontEnd(".", { stats: false, sort: true, readAhead: false }, ({ code, path }) => {
+          if (code) errors.push(`${code} ${path}`);
+          else if (path === "b") fs.renameSync(`${top}/here`, `${top}/there`);
+        });
+        fs.renameSync(`${top}/there`, `${top}/here`);
+      }
+      return errors;
+    };
+    assert.deepEqual(await inChild(body, [top], { cwd: `${top}/here` }), Array(3).fill("ENOENT b"));
+  }));
+
 const HOME = "c".repeat(200);
 
 /** Runs `body` in a directory whose `deep/…/leaf` is within the limit only as a relative path. */

@@ -18,7 +18,14 @@ let cores: number | undefined;
 
 /** The most workers to run. Past four, the walk's own thread is the limit. */
 export function threadCount(): number {
+  return Math.min(4, cores ??= countCores() || 1);
+}
+
+function countCores(): number | undefined {
   const { navigator } = globalThis as { navigator?: { hardwareConcurrency: number } };
-  cores ??= navigator?.hardwareConcurrency ?? builtin("node:os").availableParallelism();
-  return Math.min(4, cores);
+  try {
+    return navigator?.hardwareConcurrency || builtin("node:os").availableParallelism();
+  } catch {
+    return undefined; // Deno's `os` asks `navigator` too, which a program can remove.
+  }
 }
