@@ -59,33 +59,15 @@ export function denoCalls(
   const canRead = (path: string): boolean =>
     deno.permissions.querySync({ name: "read", path }).state === "granted";
   const exact = async (path: string): Promise<string> => {
-    const steps = withoutLinks(path);
+    const steps = withoutLinks(path, canRead);
     let step = steps.next();
-    while (!step.done) {
-      const [ask, path] = step.value;
-      step = steps.next(
-        ask === "realPath"
-          ? await deno.realPath(path)
-          : canRead(path)
-          ? await deno.lstat(path)
-          : undefined,
-      );
-    }
+    while (!step.done) step = steps.next(await deno[step.value[0]](step.value[1]));
     return step.value;
   };
   const exactSync = (path: string): string => {
-    const steps = withoutLinks(path);
+    const steps = withoutLinks(path, canRead);
     let step = steps.next();
-    while (!step.done) {
-      const [ask, path] = step.value;
-      step = steps.next(
-        ask === "realPath"
-          ? deno.realPathSync(path)
-          : canRead(path)
-          ? deno.lstatSync(path)
-          : undefined,
-      );
-    }
+    while (!step.done) step = steps.next(deno[`${step.value[0]}Sync`](step.value[1]));
     return step.value;
   };
   // Windows itself takes `..` as text.

@@ -6,8 +6,10 @@
 import { PosixError } from "../../core/errors.ts";
 import type { FileInfo } from "./api.ts";
 
-/** A question about a path: its own stat, if it may be looked at, or its real path. */
-export type Question = readonly [ask: "lstat" | "realPath", path: string];
+/** Work that stops for Deno's calls, and is resumed with the result of each. */
+type Steps = Generator<readonly [call: "lstat" | "realPath", path: string], string, unknown>;
+
+type CanRead = (path: string) => boolean;
 
 /** Whether a name in `path` is followed by `..`. */
 export function hasDotDot(path: string): boolean {
@@ -15,14 +17,14 @@ export function hasDotDot(path: string): boolean {
 }
 
 /** `path`, with each link that comes before a `..` replaced by its real path. */
-export function* withoutLinks(path: string): Generator<Question, string, unknown> {
+export function* withoutLinks(path: string, canRead: CanRead): Steps {
   let done: string[] = [];
   for (const [at, name] of path.split("/").entries()) {
     const last = done.at(-1);
     if ((name === "." || name === "") && at > 0) continue;
     if (name !== ".." || last === undefined || last === ".." || last === ".") done.push(name);
     else if (last !== "") {
-      done = (yield* directoryAt(done.join("/"))).replace(/\/$/, "").split("/");
+      done = (yield* directoryAt(done.join("/"), canRead)).replace(/\/$/, "").split("/");
       if (done.at(-1) !== "") done.pop();
     }
   }
@@ -31,13 +33,15 @@ export function* withoutLinks(path: string): Generator<Question, string, unknown
   return done.length === 0 ? "." : done.join("/") || "/";
 }
 
-/** `path`, or where it leads if it is a link. Throws if that is no directory. */
-function* directoryAt(path: string): Generator<Question, string, unknown> {
-  let info = (yield ["lstat", path]) as FileInfo | undefined;
-  if (info?.isSymlink) {
+/** `path`, or where it leads if it is a link. Throws if that is seen to be no directory. */
+function* directoryAt(path: string, canRead: CanRead): Steps {
+  if (!canRead(path)) return path;
+  let info = (yield ["lstat", path]) as FileInfo;
+  if (info.isSymlink) {
     path = (yield ["realPath", path]) as string;
-    info = (yield ["lstat", path]) as FileInfo | undefined;
+    if (!canRead(path)) return path;
+    info = (yield ["lstat", path]) as FileInfo;
   }
-  if (info?.isDirectory === false) throw new PosixError("ENOTDIR");
+  if (!info.isDirectory) throw new PosixError("ENOTDIR");
   return path;
 }
