@@ -3,6 +3,7 @@
 import { defaultAdapter } from "../adapters/detect.ts";
 import { workingDirectory } from "../adapters/host.ts";
 import { handle, isGone, PosixError, show, walkError } from "../core/errors.ts";
+import { inodeOf } from "../core/loops.ts";
 import { Paths } from "../core/paths.ts";
 import type { Entry } from "../entry.ts";
 import { gitignore } from "../filters/gitignore.ts";
@@ -119,7 +120,7 @@ export class Search {
     const take = ([cwd]: readonly Entry[]): void => {
       if (cwd === undefined) return;
       if (cwd.type !== "dir") this.#report(walkError("search", cwd, new PosixError("ENOTDIR")));
-      this.#follows = Boolean(cwd.stat!.ino || this.#fs.realPath);
+      this.#follows = Boolean(inodeOf(cwd.stat!) || this.#fs.realPath);
     };
     const options = { fs, signal, onError, maxDepth: 0, stats: true };
     return { root: places.pathOf(places.cwd), options, take };
