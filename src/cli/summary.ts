@@ -1,5 +1,6 @@
 import type { DirWalkerOptions, Entry } from "../../mod.ts";
 import type { Format } from "./format.ts";
+import { SecondNames } from "./second_names.ts";
 import type { Paint } from "./style.ts";
 
 const BARS = 10;
@@ -12,14 +13,14 @@ export class Summary implements Format {
   readonly #paint: Paint;
   readonly #counts = { files: 0, dirs: 0, others: 0, repeats: 0, bytes: 0, blocks: 0 };
   readonly #options: DirWalkerOptions;
-  /** The `dev:ino` of what may be met again under another name. */
-  readonly #seen = new Set<string>();
+  readonly #secondNames: SecondNames;
   #deepest: Entry | undefined = undefined;
   /** The largest so far, and last the one that the walk is in. */
   #subtrees: { name: string; bytes: number }[] = [];
 
   constructor(root: string, paint: Paint, options: DirWalkerOptions) {
     this.#options = options;
+    this.#secondNames = new SecondNames(Boolean(options.followSymlinks));
     this.#root = root;
     this.#paint = paint;
   }
@@ -32,7 +33,7 @@ export class Summary implements Format {
   #count(entry: Entry): void {
     const { type, depth, relativePath } = entry;
     if (depth > (this.#deepest?.depth ?? -1)) this.#deepest = entry;
-    if (this.#isRepeat(entry)) return void this.#counts.repeats++;
+    if (this.#secondNames.meet(entry)) return void this.#counts.repeats++;
     this.#counts[type === "file" ? "files" : type === "dir" ? "dirs" : "others"]++;
     this.#counts.blocks += entry.stat!.blocks ?? Math.ceil(entry.stat!.size / 512);
     if (type !== "file") return;
@@ -73,14 +74,6 @@ export class Summary implements Format {
       lines.push(`  ${size}  ${bar.padEnd(BAR_WIDTH)}  ${this.#paint(name, "dir")}`);
     }
     return lines.join("\n") + "\n";
-  }
-
-  /** Whether it has been counted under another name: a hard link's, or a followed link's. */
-  #isRepeat({ type, stat }: Entry): boolean {
-    const { dev, ino, nlink = 1 } = stat!;
-    const shared = this.#options.followSymlinks || (type !== "dir" && nlink > 1);
-    if (!shared || !ino) return false;
-    return this.#seen.size === this.#seen.add(`${dev}:${ino}`).size;
   }
 
   #largest(): { name: string; bytes: number }[] {

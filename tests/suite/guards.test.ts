@@ -1,12 +1,12 @@
 // Rights and bounds that a walk must keep to.
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
 import process from "node:process";
 import { walk, walkSync } from "../../mod.ts";
 import { nodeListerSync } from "../../src/adapters/node_fs/lister.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
 import { openPaths } from "../support/descriptors.ts";
 import { assertClosed, inTime } from "../support/grace.ts";
+import { CANNOT_MOUNT } from "../support/mounts.ts";
 import { only, ROOT, RUNTIME, test, until } from "../support/runtime.ts";
 import { huge, link, many, wide, withTree } from "../support/trees.ts";
 
@@ -138,8 +138,6 @@ async function streams({ FRONT_ENDS, openPaths }, root, directory, options = {})
   return open;
 }
 
-const canMount = spawnSync("unshare", ["-m", "mount", "-t", "tmpfs", "none", "/mnt"]).status === 0;
-
 test(
   "on overlayfs, where a size proves nothing, a huge root streams, and with libc any huge directory",
   () =>
@@ -162,7 +160,7 @@ test(
         }
       },
     ),
-  !canMount && "needs the right to mount",
+  CANNOT_MOUNT,
 );
 
 test(
@@ -225,7 +223,7 @@ test(
         assert.deepEqual(walks, [expected, expected]);
       }
     }),
-  only("node") || (!canMount && "needs the right to mount"),
+  only("node") || CANNOT_MOUNT,
 );
 
 test("walks that are dropped half-way are closed once they are collected", () =>

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
 import { walk, walkSync } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { glob } from "../../src/filters/mod.ts";
+import { CANNOT_MOUNT } from "../support/mounts.ts";
 import { IS_ROOT, test } from "../support/runtime.ts";
 import { link, sh, withTree } from "../support/trees.ts";
 import { everyWay, pathsOf } from "../support/walks.ts";
@@ -97,9 +97,6 @@ test("identity is exact for inode numbers above 2^53, and with none at all", () 
     ) assert.deepEqual(await everyWay(root, { followSymlinks: true, fs }), FOLLOWED);
   }));
 
-const canMount = IS_ROOT &&
-  spawnSync("unshare", ["-m", "mount", "-t", "tmpfs", "none", "/mnt"]).status === 0;
-
 test(
   "sameFileSystem reports a real mount point and does not enter it",
   () =>
@@ -121,5 +118,5 @@ test(
         sh("umount mnt", root);
       }
     }),
-  !canMount && "needs the right to mount",
+  IS_ROOT ? CANNOT_MOUNT : "needs root",
 );
