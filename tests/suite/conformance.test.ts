@@ -8,7 +8,7 @@ import { nodeAdapter } from "../../src/adapters/node/mod.ts";
 import { gitignore } from "../../src/filters/mod.ts";
 import { checkAdapter } from "../../src/testing/mod.ts";
 import { test } from "../support/runtime.ts";
-import { link, withTree } from "../support/trees.ts";
+import { link, many, withTree } from "../support/trees.ts";
 import { fault, twins } from "../support/walks.ts";
 
 const TREE = {
@@ -214,4 +214,95 @@ test("checkAdapter tries canRead and retain, and their failures are faults like 
       const expected = { name: "AggregateError", message };
       await assert.rejects(checkAdapter({ ...good, ...change }, root), expected);
     }
+  }));
+
+const statWith = (change) => changed({ stat: (path, o) => change(stat(path, o)) });
+const syncStatWith = (change) => ({ ...good, statSync: (path, o) => change(stat(path, o)) });
+const forgiving = (call, value) => (path) => nodeFs.existsSync(path) ? call(path) : value;
+
+/** An adapter that streams a name at a time, and whose `return()` gets the rest and a count. */
+const closing = (close) =>
+  streaming((all) => {
+    let pulls = 0;
+    const iterator = {
+      next: () => (pulls++, Promise.resolve({ done: all.length === 0, value: all.splice(0, 1) })),
+      return: () => (close(all, pulls), Promise.resolve({ done: true })),
+    };
+    return { [Symbol.asyncIterator]: () => iterator };
+  });
+
+test("checkAdapter names each breach of the contract, also where these walks would not show it", () =>
+  withTree(TREE, async (root) => {
+    await checkAdapter(closing((rest) => rest.splice(0)), root);
+    for (
+      const [fs, message] of [
+        [statWith(() => null), /gave null, not a stat/],
+        [statWith(() => "dir"), /gave "dir", not a stat/],
+        [statWith((s) => ({ ...s, type: "directory" })), /type "directory"; it must be one of/],
+        [statWith((s) => ({ ...s, size: -1 })), /gave the size -1/],
+        [statWith((s) => ({ ...s, nlink: 1n })), /as nlink; it must be a number/],
+        [statWith((s) => ({ ...s, ino: `${s.ino}` })), /as ino; it must be a number/],
+        [
+          statWith((s) => ({ ...s, type: "file" })),
+          /root must be a directory, but stat gives "file"/,
+        ],
+        [syncStatWith((s) => ({ ...s, type: "fifo" })), /statSync.* disagrees .* about the type/],
+        [
+          syncStatWith((s) => ({ ...s, size: s.size + 1 })),
+          /statSync.* disagrees .* about the size/,
+        ],
+        [changed({ stat: following(() => ({ type: "dir" })) }), /toDir", .* the size undefined/],
+        [changed({ readDir: forgiving(list, []) }), /readDir\(".*no-such-entry"\) succeeded/],
+        [changed({ readFile: forgiving(readFile, new Uint8Array()) }), /entry"\) succeeded/],
+        [changed({ readFile: (path) => readFile(path).slice(1) }), /gave 1 bytes, but stat says 2/],
+        [changed({ realPath: () => 7 }), /realPath\(".*\/d"\) gave 7, not a string/],
+        [
+          changed({ realPath: (p) => isLink(p) ? 7 : realPath(p) }),
+          /toDir"\) gave 7, not a string/,
+        ],
+        [changed({ readDir: (p) => isLink(p) ? [...list(p), 7] : list(p) }), /toDir"\) lists 7/],
+        [changed({ readDir: () => 7 }), /gave 7, not an array or a stream/],
+        [{ ...good, stat: (p, o) => Promise.resolve(stat(p, o)) }, /must return a rejected/],
+        [closing((rest, pulls) => pulls > 0 && rest.splice(0)), /went on streaming after return/],
+        [closing((rest, pulls) => pulls === 0 && rest.splice(0)), /went on streaming after return/],
+      ]
+    ) await assert.rejects(checkAdapter(fs, root), { name: "AggregateError", message });
+  }));
+
+test("checkAdapter passes bigint inodes, files with no fixed inode, and any name", () =>
+  withTree({ ...TREE, "no-such-entry": "" }, async (root) => {
+    await checkAdapter(statWith((s) => ({ ...s, dev: BigInt(s.dev), ino: BigInt(s.ino) })), root);
+    await checkAdapter(statWith((s) => s.type === "file" ? { ...s, ino: ++ino } : s), root);
+  }));
+
+test("checkAdapter comes to an end on what has none, and closes the streams that it leaves", async () => {
+  const dir = { type: "dir", size: 0 };
+  const endless = (readDir) =>
+    twins({ readDir, stat: (path) => path.endsWith("entry") ? fail("ENOENT") : dir });
+  const below = (path) => path.endsWith("entry") ? fail("ENOENT") : [{ name: "d", type: "dir" }];
+  await assert.rejects(checkAdapter(endless(below)), /the listings go on below .* without end/);
+
+  for (const [batch, message] of [[[], /a stream that does not end/], [7, /streamed 7/]]) {
+    let open = 0;
+    function* stream() {
+      open++;
+      try {
+        while (true) yield batch;
+      } finally {
+        open--;
+      }
+    }
+    const fs = endless((path, options) => options?.stream === false ? stream() : fail("ENOENT"));
+    await assert.rejects(checkAdapter(fs), message);
+    assert.equal(open, 0);
+  }
+});
+
+test("checkAdapter shows twenty faults, counts the rest, and gives up after some hundreds", () =>
+  withTree(many(500), async (root) => {
+    const fs = statWith((s) => s.type === "file" ? null : s);
+    const { message, errors } = await checkAdapter(fs, root).catch((error) => error);
+    const lines = message.split("\n");
+    assert.deepEqual([lines.length, lines.at(-1)], [22, `- and ${errors.length - 20} more`]);
+    assert.ok(errors.length < 500, `${errors.length} faults`);
   }));
