@@ -284,15 +284,15 @@ test("checkAdapter comes to an end on what has none, and closes the streams that
 
   for (const [batch, message] of [[[], /a stream that does not end/], [7, /streamed 7/]]) {
     let open = 0;
-    function* stream() {
+    const stream = function* () {
       open++;
       try {
         while (true) yield batch;
       } finally {
         open--;
       }
-    }
-    const fs = endless((path, options) => options?.stream === false ? stream() : fail("ENOENT"));
+    };
+    const fs = endless((_, options) => options?.stream === false ? stream() : fail("ENOENT"));
     await assert.rejects(checkAdapter(fs), message);
     assert.equal(open, 0);
   }
