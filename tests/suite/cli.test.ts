@@ -1,44 +1,23 @@
 import assert from "node:assert/strict";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import process from "node:process";
+import { walkSync } from "../../mod.ts";
+import { memoryAdapter } from "../../src/adapters/memory.ts";
+import { Tree } from "../../src/cli/tree.ts";
+import { cli, LONG, output, SAVING, TREE } from "../support/cli.ts";
 import { NO_FUSE, withFuse } from "../support/fuse.ts";
 import {
   CANNOT_DROP,
-  command,
-  has,
   lines,
   only,
   ROOT,
   run,
-  sleep,
-  source,
   start,
   test,
   unprivileged,
   until,
 } from "../support/runtime.ts";
-import { flush, link, many, nested, sh, withTree } from "../support/trees.ts";
-
-const cli = (
-  flags = ["--allow-read"],
-) => [...command(["--no-prompt", ...flags]), source("src/cli/main.ts")];
-const SAVING = cli(["--allow-read", "--allow-write"]);
-
-const TREE = {
-  "-x": "",
-  ".gitignore": "*.log",
-  docs: { "a.md": "x".repeat(2048) },
-  src: { "a.log": "", lib: { "b.ts": "x".repeat(1024) }, to: link("../docs") },
-};
-
-/** More output than a pipe and the program's buffer hold. */
-const LONG = { t: many(60, () => many(100, () => "", "x".repeat(200))) };
-
-async function output(cwd, ...args) {
-  const { status, stdout, stderr } = await run([...cli(), ...args], { cwd });
-  assert.deepEqual([status, stderr], [0, ""]);
-  return stdout;
-}
+import { flush, link, many, sh, withTree } from "../support/trees.ts";
 
 const du = (cwd, flags = "") => parseInt(sh(`du -s -B1 ${flags} .`, cwd));
 
@@ -69,6 +48,7 @@ test("flags choose what is printed", () =>
       lines(await output(root, "--sort", ...flags.split(" "))).join(" ");
     assert.equal(await chosen("-g *.ts -g docs/*"), "docs/a.md src/lib/b.ts");
     assert.equal(await chosen("-E lib -E /docs --gitignore -t f,l"), "-x .gitignore src/to");
+    assert.equal(await chosen("-E *.* -E to"), ". -x docs src src/lib");
     assert.equal(await chosen("-td -d1 -x"), ". docs src");
     assert.equal(await chosen("--min-depth 3 -L"), "src/lib/b.ts src/to/a.md");
   }));
@@ -162,10 +142,41 @@ test("--tree shows where links point, followed or not", () =>
     );
   }));
 
+test("--tree draws and counts a root that is a file", () =>
+  withTree({ f: "" }, async (cwd) => {
+    assert.equal(await output(cwd, "--tree", "f"), "f\n\n0 directories, 1 file\n");
+  }));
+
+test("--tree lets go of its rows as it goes, and misdraws only a last child with very many", () => {
+  const fs = memoryAdapter({ all: many(110, () => many(1000)) });
+  const tree = new Tree(".", (text) => text, false);
+  const early = tree.add([...walkSync(".", { fs })]);
+  const drawn = lines(early + tree.end(0));
+  const below = (count, indent, inner = () => []) =>
+    Array.from({ length: count }, (_, i) => {
+      const [mark, next] = i === count - 1 ? ["└── ", "    "] : ["├── ", "│   "];
+      return [`${indent}${mark}n${i}`, ...inner(indent + next)];
+    }).flat();
+  const rows = below(110, "│   ", (indent) => below(1000, indent));
+  const expected = [".", "├── all", ...rows, "111 directories, 110000 files"];
+  assert.ok(lines(early).length >= 50_000);
+  assert.equal(drawn.length, expected.length);
+  assert.equal(drawn.find((line, at) => line !== expected[at]), undefined);
+});
+
 test("a root that is missing, and looks like a pattern, suggests -g", async () => {
   const { status, stderr } = await run([...cli(), "page"], { cwd: ROOT });
   assert.deepEqual([status, /ENOENT.*type -g '\*page\*'/.test(stderr)], [1, true]);
 });
+
+test("a script's missing path gets no hint, and after -- another program's flag is a root", () =>
+  withTree({ "-name": "" }, async (cwd) => {
+    assert.match((await run([...cli(), "*.ts"], { cwd })).stderr, /type -g '\*\.ts'\n$/);
+    for (const args of [["no/page"], ["page", "."], ["-g", "x", "page"]]) {
+      assert.match((await run([...cli(), ...args], { cwd })).stderr, /\(ENOENT\)\n$/);
+    }
+    assert.equal(await output(cwd, "-tf", "--", "-name"), "-name\n");
+  }));
 
 test("-L before a number is not always tree's depth", () =>
   withTree({ 2: { to: link("../2020") }, 2020: { x: "" } }, async (cwd) => {
@@ -199,6 +210,9 @@ test("a wrong call exits with 2 and a one-line reason", async () => {
     "-t q": /--type must be one of/,
     "--json --tree": /--json cannot be used with --tree/,
     "--stats": /--stats needs --json/,
+    "--sort ": /a root cannot be empty/,
+    "--checkpoint=": /--checkpoint needs a file name/,
+    "--checkpoint .": /Cannot resume from "\.": (?!it is damaged)/,
     "-g ../x": /below the root/,
     "--step": /needs a terminal/,
     "--checkpoint /no/such/place": /Cannot save checkpoint/,
@@ -233,6 +247,19 @@ test("in a pipe, bytes are exact", () =>
     const { bytes } = await run([...cli(), "-tf"], { cwd });
     assert.equal(bytes.toString("latin1"), "a\x1b\xe9\n");
   }), only("node", "bun"));
+
+test("a slow walk's lines come as they are found", () =>
+  withTree({ t: {} }, (cwd) => {
+    const env = { DELAY_US: "200000" };
+    return withFuse("slow_fs", { cwd, at: "t", flags: [], env }, async () => {
+      const { child, text, done } = start([...cli(), "-td", "t"], { cwd });
+      await until(() => text() !== "");
+      child.kill("SIGKILL");
+      const found = lines((await done).stdout);
+      // All 1,111 directories would fit in the buffer.
+      assert.deepEqual([found[0], found.length < 1111], ["t", true]);
+    });
+  }), NO_FUSE);
 
 test("a closed pipe ends it quietly", () =>
   withTree(LONG, async (cwd) => {
@@ -289,166 +316,3 @@ test("with its output discarded it still reports errors", () =>
     assert.deepEqual([whole.status, whole.stderr, short.status], [0, "", 1]);
     assert.match(short.stderr, /^dir-walker: Cannot walk "gone": .*ENOENT.*\n$/);
   }));
-
-/** Starts a run whose output goes to a FIFO whose reader soon stalls, until `drain` is called. */
-async function stalled(cwd, ...flags) {
-  sh("rm -f pipe go; mkfifo pipe", cwd);
-  const reader = start([
-    "sh",
-    "-c",
-    "exec <pipe; head -c 200000; until [ -e go ]; do sleep .05; done; cat",
-  ], { cwd });
-  const argv = [...SAVING, "--checkpoint", "state", ...flags, "t"];
-  const writer = start(["sh", "-c", 'exec "$@" >pipe', "sh", ...argv], { cwd });
-  const saved = () =>
-    existsSync(`${cwd}/state`) && JSON.parse(readFileSync(`${cwd}/state`, "utf8"));
-  await until(() => saved().walk?.progress.files > 0);
-  const drain = async () => (sh("touch go", cwd), (await reader.done).stdout);
-  return { writer, saved, drain };
-}
-
-test("--checkpoint loses nothing to a signal or a kill, and waits for a slow reader", () =>
-  withTree(LONG, async (cwd) => {
-    const whole = lines(await output(cwd, "--sort", "t"));
-    for (const [signal, status] of [["SIGINT", 130], ["SIGTERM", 143], ["SIGKILL", "SIGKILL"]]) {
-      const { writer, saved, drain } = await stalled(cwd);
-      // After `child.kill`, Deno reports the signal whatever status the child exits with.
-      process.kill(writer.child.pid, signal);
-      assert.equal((await writer.done).status, status);
-      const { files, dirs } = saved().walk.progress;
-      const drained = await drain();
-      assert.ok(drained.endsWith("\n"), `${signal} left half a line`);
-      const before = lines(drained);
-      if (signal !== "SIGKILL") assert.equal(before.length, files + dirs, "no line will repeat");
-      assert.ok(files < 2000, "the walk waited for its reader");
-      assert.deepEqual(before.slice(0, files + dirs), whole.slice(0, files + dirs));
-
-      const rest = await run([...SAVING, "--checkpoint", "state", "t"], { cwd });
-      assert.deepEqual([rest.status, lines(rest.stdout)], [0, whole.slice(files + dirs)]);
-      assert.equal(existsSync(`${cwd}/state`), false);
-    }
-  }));
-
-test("a stop finishes a line that is too long for a pipe to take whole", () =>
-  withTree({ t: nested(14, many(200), {}, "x".repeat(250)) }, async (cwd) => {
-    const { writer, drain } = await stalled(cwd, "--json");
-    process.kill(writer.child.pid, "SIGTERM");
-    await sleep(700);
-    const drained = await drain();
-    assert.deepEqual([(await writer.done).status, drained.slice(-2)], [143, "}\n"]);
-    assert.ok(lines(drained).map((line) => JSON.parse(line)).length < 200);
-  }));
-
-test(
-  "--checkpoint does not get past output that the disk takes and then loses",
-  () =>
-    withTree(
-      { t: TREE, share: {} },
-      (cwd) =>
-        withFuse("lossy_fs", { cwd, at: "share", flags: ["-s"] }, async () => {
-          const argv = [...SAVING, "--checkpoint", "state", "t"];
-          const lost = await run(["sh", "-c", 'exec "$@" >> share/out', "sh", ...argv], { cwd });
-          assert.equal(lost.status, 1);
-          assert.match(lost.stderr, /^dir-walker: Cannot write the output: .*no space.*\n$/i);
-          assert.ok(existsSync(`${cwd}/state`));
-          assert.equal((await run(argv, { cwd })).stdout, await output(cwd, "--sort", "t"));
-        }),
-    ),
-  NO_FUSE,
-);
-
-test("--checkpoint opens a version 1 file, and leaves one that does not fit as it is", () =>
-  withTree({ one: { a: "" }, two: { a: "", b: "", c: "" } }, async (cwd) => {
-    const stored = readFileSync(`${ROOT}tests/fixtures/cli_checkpoint_v1.json`, "utf8");
-    const attempt = (content, args) => {
-      writeFileSync(`${cwd}/state`, content);
-      return run([...SAVING, "--checkpoint", "state", ...args.split(" ")], { cwd });
-    };
-    assert.equal((await attempt(stored, "-tf one two")).stdout, "two/b\ntwo/c\n");
-    for (
-      const [content, args, reason] of [
-        [stored, "-tf two", /another root/],
-        [stored, "one two", /other options/],
-        [stored, "-ag *.ts one two", /: --type f; this call has --absolute-path --glob '\*.ts'/],
-        [stored.slice(0, 40), "-tf one two", /damaged/],
-        [stored.replace('"after":"a"', '"after":"b"'), "-tf one two", /damaged/],
-        ['{"version":9}', "one", /later release/],
-      ]
-    ) {
-      const { status, stderr } = await attempt(content, args);
-      assert.deepEqual([status, readFileSync(`${cwd}/state`, "utf8")], [2, content]);
-      assert.match(stderr, reason);
-    }
-  }));
-
-const NO_PTY = !has("script") && "needs script(1) for a pseudo-terminal";
-
-function inTerminal(cwd, args, NO_COLOR = "") {
-  const env = { ...process.env, NO_COLOR, SHELL: "/bin/sh" };
-  const line = `${cli().map((word) => `'${word}'`).join(" ")} ${args}`;
-  return start(["script", "-qec", line, "/dev/null"], { cwd, env, stdio: "pipe" });
-}
-
-test(
-  "on a terminal names are escaped, and coloured unless NO_COLOR is set",
-  () =>
-    withTree({ d: { "a\x1b[2J\n\u009b": "" } }, async (cwd) => {
-      const file = "d/a\\x1b[2J\\n\\u009b\r\n";
-      assert.equal((await inTerminal(cwd, "d").done).stdout, `\x1b[1;34md\x1b[0m\r\n${file}`);
-      assert.equal((await inTerminal(cwd, "d", "1").done).stdout, `d\r\n${file}`);
-    }),
-  NO_PTY,
-);
-
-test(
-  "a long walk whose output goes elsewhere shows its progress",
-  () =>
-    withTree(LONG, async (cwd) => {
-      const terminal = inTerminal(
-        cwd,
-        "| { until [ -e go ]; do sleep .05; done; cat >/dev/null; }",
-      );
-      await until(() => /\d+ entries, 0 errors/.test(terminal.text()));
-      sh("touch go", cwd);
-      assert.ok((await terminal.done).stdout.endsWith("\r\x1b[K"));
-    }),
-  NO_PTY,
-);
-
-test(
-  "--step steps, ignores, skips, runs and quits from the keyboard",
-  () =>
-    withTree({ a: { x: "" }, b: { x: "", y: "" }, c: "" }, async (cwd) => {
-      const session = async (keys) => {
-        const { child, text, done } = inTerminal(cwd, "--step --sort", "1");
-        const events = () => [...text().matchAll(/(dir|file|pop|end) +([^\r\n]+)\r\n/g)];
-        await until(() => text().includes("[paused]"));
-        for (const key of keys) {
-          const before = events().length;
-          child.stdin.write(key);
-          await (key === " " ? until(() => events().length > before) : sleep(50));
-        }
-        return [
-          (await done).status,
-          ...events().map(([, type, rest]) => `${type} ${rest.split(":")[0]}`),
-        ];
-      };
-      assert.deepEqual(await session("  i   s r"), [
-        0,
-        ...[
-          "dir .",
-          "dir a",
-          "pop a",
-          "dir b",
-          "file b/x",
-          "pop b",
-          "file c",
-          "pop .",
-          "end complete",
-        ],
-      ]);
-      assert.deepEqual(await session(" q"), [0, "dir .", "end cut short"]);
-      assert.deepEqual(await session("\x03"), [130, "end cut short"]);
-    }),
-  NO_PTY,
-);
