@@ -79,14 +79,18 @@ export function fresh(large: string, small: string, runtimes: Runtime[]): Table[
   for (const runtime of runtimes.map((runtime) => runtime.at(home))) {
     const { label } = runtime;
     let ms = runtime.fresh(large, 7, [ARRAY, ...FDIR]);
-    table.set(`fresh process, ${onLarge}`, label, ms(ARRAY) / Math.min(...FDIR.map(ms)));
-    ms = runtime.fresh(small, 15, [ARRAY, "fdir"]);
-    table.set(`fresh process, ${onSmall}`, label, ms(ARRAY) / ms("fdir"));
-    table.set("the same: ms over fdir", label, ms(ARRAY) - ms("fdir"));
+    const best = (): number => Math.min(...FDIR.map(ms));
+    table.set(`fresh process, ${onLarge} ÷ fdir's best`, label, ms(ARRAY) / best());
+    ms = runtime.fresh(small, 15, [ARRAY, "walkSync", ...FDIR]);
+    table.set(`fresh process, ${onSmall} ÷ \`fdir\``, label, ms(ARRAY) / ms("fdir"));
+    table.set("the same: ms over `fdir`", label, ms(ARRAY) - ms("fdir"));
+    table.set("the same ÷ fdir's best", label, ms(ARRAY) / best());
+    table.set("the same, `walkSync` ÷ `fdir sync`", label, ms("walkSync") / ms("fdir sync"));
     ms = runtime.fresh(undefined, 15, [ARRAY, "fdir"]);
     table.set("loading alone: ms over fdir", label, ms(ARRAY) - ms("fdir"));
-    ms = runtime.race(small, 31, [WALK, "fdir"]);
-    table.set(`repeated, ${onSmall}`, label, ms(WALK) / ms("fdir"));
+    ms = runtime.race(small, 31, [WALK, ...FDIR]);
+    table.set(`repeated, ${onSmall} ÷ \`fdir\``, label, ms(WALK) / ms("fdir"));
+    table.set("repeated ÷ fdir's best", label, ms(WALK) / best());
   }
   return [table];
 }
