@@ -8,8 +8,9 @@ import { walk, walkSync } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { gitignore } from "../../src/filters/mod.ts";
+import { cli } from "../support/cli.ts";
 import { BARE_ENV, byGit, git, LIST, listed, NO_GIT, withUserEnv } from "../support/git.ts";
-import { command, lines, only, run, source, test } from "../support/runtime.ts";
+import { lines, only, run, test } from "../support/runtime.ts";
 import { FIFO, link, nested, withTree, write } from "../support/trees.ts";
 import { everyWay, pathsOf, recording } from "../support/walks.ts";
 
@@ -333,11 +334,8 @@ test(
       { ".git": {}, ".gitignore": "x", sub: { x: "", y: "", ".gitignore": ".*" } },
       async (cwd) => {
         const listed = async (allowed) => {
-          const cli = [
-            ...command(["--no-prompt", `--allow-read=${allowed}`]),
-            source("src/cli/main.ts"),
-          ];
-          const { stdout, stderr } = await run([...cli, "--gitignore", "--sort", "sub"], { cwd });
+          const argv = [...cli([`--allow-read=${allowed}`]), "--gitignore", "--sort", "sub"];
+          const { stdout, stderr } = await run(argv, { cwd });
           assert.equal(stderr, "");
           return lines(stdout);
         };

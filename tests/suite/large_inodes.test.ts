@@ -3,8 +3,9 @@
 import assert from "node:assert/strict";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { globFiles } from "../../src/glob/mod.ts";
+import { cli } from "../support/cli.ts";
 import { CANNOT_MOUNT } from "../support/mounts.ts";
-import { command, lines, only, run, source, test } from "../support/runtime.ts";
+import { lines, only, run, test } from "../support/runtime.ts";
 import { link, many, withTree } from "../support/trees.ts";
 import { twins } from "../support/walks.ts";
 
@@ -31,10 +32,9 @@ const OVERLAY = `
 
 const agreesWithDu = (...calls) => () =>
   withTree({ tree: TREE, lower: {}, upper: {}, merged: {} }, async (cwd) => {
-    const cli = [...command(["--no-prompt", "--allow-read"]), source("src/cli/main.ts")];
     for (const flags of calls) {
       const script = `FLAGS="${flags}"${OVERLAY}`;
-      const { stdout, stderr } = await run(["unshare", "-m", "sh", "-ec", script, "sh", ...cli], {
+      const { stdout, stderr } = await run(["unshare", "-m", "sh", "-ec", script, "sh", ...cli()], {
         cwd,
       });
       const [ino, bytes, files] = lines(stdout);

@@ -5,8 +5,9 @@ import { walk } from "../../mod.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { gitignore } from "../../src/filters/mod.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
+import { cli } from "../support/cli.ts";
 import { NO_FUSE, withFuse } from "../support/fuse.ts";
-import { command, lines, run, RUNTIME, source, start, test, until } from "../support/runtime.ts";
+import { lines, run, RUNTIME, start, test, until } from "../support/runtime.ts";
 import { GIT, link, sh, wide, withTree } from "../support/trees.ts";
 import { everyWay, fault, FRONT_ENDS, twins } from "../support/walks.ts";
 
@@ -121,8 +122,7 @@ test(
               assert.equal(String(short ? [...seen, "EIO half"] : seen), exact, `${how} ${deno}`);
             }
           }
-          const cli = [...command(["--allow-read"]), source("src/cli/main.ts")];
-          const { status, stderr } = await run([...cli, "tree"], { cwd });
+          const { status, stderr } = await run([...cli(), "tree"], { cwd });
           assert.equal(status, 1);
           assert.match(stderr, /"tree\/z\/broken".*EIO/);
         }),

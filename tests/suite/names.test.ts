@@ -10,14 +10,13 @@ import OldWalker from "../../src/compat/dir_walker.ts";
 import { walkSync as stdWalkSync } from "../../src/compat/std_walk.ts";
 import { compareNames } from "../../src/core/order.ts";
 import { inChild } from "../support/child.ts";
+import { cli } from "../support/cli.ts";
 import {
   CANNOT_DROP,
-  command,
   has,
   IS_ROOT,
   only,
   RUNTIME,
-  source,
   test,
   unprivileged,
 } from "../support/runtime.ts";
@@ -158,7 +157,7 @@ test("a working directory whose name is not UTF-8 is not taken for another", () 
     assert.deepEqual(walked, ["dir .", "file in"]);
     if (RUNTIME === "deno") return;
     assert.deepEqual(await inChild(({ globFiles }) => globFiles("*"), [], { cwd, wrap }), ["in"]);
-    const [shell, ...args] = wrap([...command(), source("src/cli/main.ts"), "-a"]);
+    const [shell, ...args] = wrap([...cli(["-A"]), "-a"]);
     const printed = execFileSync(shell, args, { cwd });
     assert.equal(bytesToPath(printed), `${cwd}/caf\udce9\n${cwd}/caf\udce9/in\n`);
   }));
