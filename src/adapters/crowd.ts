@@ -8,7 +8,7 @@ import { Failure } from "../core/call.ts";
 import { isStarved } from "../core/errors.ts";
 import { later } from "../drivers/event_loop.ts";
 
-/** If no walk gets an answer for this long, those that wait are told of their failures. */
+/** If nothing moves for this long, what others have out or hold open is no longer waited for. */
 const PATIENCE_MS = 1000;
 
 /** No runtime says when a stopped worker's descriptors are free, so a walk keeps trying. */
@@ -31,6 +31,10 @@ let allBack = 0;
 let allOpen = 0;
 const waiting: Waiter[] = [];
 let timer: ReturnType<typeof setTimeout> | undefined;
+/** Patience has run out, and nothing has moved since. */
+let stalled = false;
+/** How often it has run out. The requests of that moment leave `allOut`, until their walk stirs. */
+let stalls = 0;
 const holders = new Set<Holder>();
 let retries = 0;
 
@@ -41,14 +45,24 @@ export function noteWorkers(holder: Holder, count: number): void {
   retries = RETRIES;
 }
 
+/** A synchronous walk, which cannot wait for the others, has had an answer. */
+export function noteMove(): void {
+  allBack++;
+  stalled = false;
+  if (waiting.length > 0) admit(true);
+}
+
 /** One walk's part in the requests that may hold a descriptor, and in the open listings. */
 export class Share {
   #out = 0;
   #back = 0;
   #open = 0;
+  #stalls = stalls;
+  #excused = -1;
 
   /** Notes a request, and gives the ticket for {@linkcode settle}. */
   enter(): number {
+    this.#stir();
     allOut++;
     this.#out++;
     return allBack - this.#back;
@@ -60,22 +74,42 @@ export class Share {
     this.#open += change;
   }
 
-  /** The request is back. Calls `done`, later if `outcome` is a failure that others caused. */
-  settle(ticket: number, outcome: unknown, done: (outcome: unknown) => void): void {
+  /**
+   * The request is back. Calls `done`, later if `outcome` is a failure that others caused. A
+   * `vague` one does not show that a descriptor was to be had, and so does not count as a move.
+   */
+  settle(ticket: number, outcome: unknown, done: (outcome: unknown) => void, vague = false): void {
+    this.#stir();
     allOut--;
     allBack++;
     this.#out--;
     this.#back++;
     const starved = outcome instanceof Failure && isStarved(outcome.reason);
+    const moved = !starved && !vague;
+    if (moved) stalled = false;
     const overlapped = allOut > this.#out || allBack - this.#back > ticket;
-    if (starved && (overlapped || allOpen > this.#open)) {
+    if (starved && (overlapped || (allOpen > this.#open && !stalled))) {
       // A walk that holds listings closes some before it tries again. It may get them as it waits.
       const hopeful = (): boolean => overlapped || this.#open > 0;
-      queue(hopeful, (crowded) => done(new Failure(outcome.reason, crowded)));
-    } else if (starved && allOpen === 0 && reclaim()) {
+      queue(hopeful, (crowded) => done(new Failure(outcome.reason, crowded || this.#excuse())));
+    } else if (starved && this.#open === 0 && reclaim()) {
       later(() => done(new Failure(outcome.reason, true)), RETRY_MS);
     } else done(outcome);
-    if (waiting.length > 0) admit(!starved);
+    if (waiting.length > 0) admit(moved);
+  }
+
+  /**
+   * Whether a failure that has grown old is tried again, since descriptors may have been freed
+   * unseen. Not twice with no word from another walk between: its own reads could keep that up.
+   */
+  #excuse(): boolean {
+    const last = this.#excused;
+    return (this.#excused = allBack - this.#back) !== last;
+  }
+
+  #stir(): void {
+    if (this.#stalls !== stalls) allOut += this.#out;
+    this.#stalls = stalls;
   }
 }
 
@@ -99,13 +133,24 @@ async function queue(hopeful: () => boolean, done: (crowded: boolean) => void): 
   admit(false);
 }
 
-/** Lets one walk try again, if a descriptor was `freed` or no read is under way. */
-function admit(freed: boolean): void {
-  if (freed || allOut === 0) {
-    const next = waiting.findIndex(({ hopeful }) => freed || allOpen === 0 || hopeful());
+/** Lets one walk try again, if another has `moved` or no read is under way. */
+function admit(moved: boolean): void {
+  if (moved || allOut === 0) {
+    const all = moved || allOpen === 0 || stalled;
+    const next = waiting.findIndex(({ hopeful }) => all || hopeful());
     if (next >= 0) waiting.splice(next, 1)[0].tell(true);
   }
-  clearTimeout(timer);
-  if (waiting.length === 0) return;
-  timer = setTimeout(() => waiting.splice(0).forEach(({ tell }) => tell(false)), PATIENCE_MS);
+  if (moved || waiting.length === 0) {
+    clearTimeout(timer);
+    timer = undefined;
+  }
+  if (waiting.length > 0) timer ??= setTimeout(losePatience, PATIENCE_MS);
+}
+
+function losePatience(): void {
+  stalled = true;
+  stalls++;
+  allOut = 0;
+  timer = undefined;
+  for (const { tell } of waiting.splice(0)) tell(false);
 }

@@ -6,7 +6,7 @@ import type { Settings } from "../../core/plan.ts";
 import type { Answer, Reader, Target } from "../../core/reader.ts";
 import { nextTurn } from "../../drivers/event_loop.ts";
 import type { DirEntry, Stat } from "../../fs_adapter.ts";
-import { Share } from "../crowd.ts";
+import { noteMove, Share } from "../crowd.ts";
 import {
   AS_BATCHES,
   checkedBytes,
@@ -121,9 +121,11 @@ export class PlainReader implements Reader {
         const { stream } = call;
         return this.#holding(() => this.#pull(stream), (next) => this.#pulled(next), done, stream);
       }
-      case "close":
-        this.#letGo(call.stream);
-        return this.#holding(() => call.stream.source.return?.(), () => undefined, done);
+      case "close": {
+        const { stream } = call;
+        const close = (): unknown => stream.source.return?.();
+        return this.#holding(close, () => undefined, done, undefined, !this.#letGo(stream));
+      }
       case "breathe":
         return sync ? done(undefined) : nextTurn(() => done(undefined));
     }
@@ -171,25 +173,32 @@ export class PlainReader implements Reader {
       : new Failure(nonsense(value, "a batch of entries"));
   }
 
-  /** {@linkcode #attempt} for a call that may hold a descriptor. */
+  /** {@linkcode #attempt} for a call that may hold a descriptor. An `idle` one never had any. */
   #holding(
     call: () => unknown,
     convert: (result: unknown) => unknown,
     done: Done,
     pulled?: Stream,
+    idle = false,
   ): void {
     const ticket = this.settings.sync ? undefined : this.share.enter();
     this.#attempt(call, convert, (outcome) => {
       // A listing that has failed holds its descriptor until it is closed, unless it never got one.
       const holds = outcome instanceof Failure ? !isStarved(outcome.reason) : outcome !== undefined;
       if (pulled !== undefined && !holds) this.#letGo(pulled);
-      if (ticket === undefined) done(outcome);
-      else this.share.settle(ticket, outcome, done);
+      // A listing may put off taking its descriptor until its first read.
+      const vague = idle || outcome instanceof Stream;
+      if (ticket !== undefined) return this.share.settle(ticket, outcome, done, vague);
+      if (!vague && !(outcome instanceof Failure)) noteMove();
+      done(outcome);
     });
   }
 
-  #letGo(stream: Stream): void {
-    if (this.#streamed.delete(stream)) this.share.hold(-1);
+  /** Says whether `stream` counted as open. */
+  #letGo(stream: Stream): boolean {
+    const held = this.#streamed.delete(stream);
+    if (held) this.share.hold(-1);
+    return held;
   }
 
   /** Gives `done` the converted result of `call`, or its failure. */

@@ -160,7 +160,11 @@ export class RunReader extends PlainReader {
     const path = this.locate(dir.path);
     if (!settings.sync) {
       const ticket = this.share.enter();
-      list(path, probe, (answers) => this.share.settle(ticket, answers, done as never));
+      list(
+        path,
+        probe,
+        (answers) => this.share.settle(ticket, answers, done as never, answers[0] === "careful"),
+      );
     } else if (probe !== undefined || this.#listings <= PROBES || settings.stats) {
       // Subdirectories that came along would get no probe and no stats.
       done([this.#listSync!(path, probe)]);

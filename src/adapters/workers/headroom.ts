@@ -44,7 +44,7 @@ export function withHeadroom(spawn: Spawn, take: Take = takeNull, beside = 8): S
     const share = new Share();
     const ticket = share.enter();
     const started = start().catch(() => onMessage(BROKEN))
-      .finally(() => share.settle(ticket, undefined, () => {}));
+      .finally(() => share.settle(ticket, undefined, () => {}, thread === undefined));
     return {
       post: (post) => thread ? thread.post(post) : void early.push(post),
       stop: () => (stopped = true, thread ? thread.stop() : started),
