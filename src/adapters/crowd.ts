@@ -136,8 +136,7 @@ async function queue(hopeful: () => boolean, done: (crowded: boolean) => void): 
 /** Lets one walk try again, if another has `moved` or no read is under way. */
 function admit(moved: boolean): void {
   if (moved || allOut === 0) {
-    const all = moved || allOpen === 0 || stalled;
-    const next = waiting.findIndex(({ hopeful }) => all || hopeful());
+    const next = waiting.findIndex(({ hopeful }) => moved || allOpen === 0 || hopeful());
     if (next >= 0) waiting.splice(next, 1)[0].tell(true);
   }
   if (moved || waiting.length === 0) {

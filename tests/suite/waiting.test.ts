@@ -63,13 +63,42 @@ test("a walk waits for as long as another moves, and goes on as soon as that one
   }
 });
 
+test("a listing that is closed is taken at once, though other walks are stuck", async () => {
+  const scene = async ({ needy, pass, holder, hang }) => {
+    const [other] = [await holder(), await holder()];
+    const said = needy({ root: "n0" });
+    await pass(200);
+    hang();
+    await pass(0);
+    await other.return();
+    await pass(0);
+    return said;
+  };
+  assert.deepEqual(await played(scene), ["done at 200"]);
+});
+
+test("after a stuck read has come back, walks take turns as before", async () => {
+  const scene = async ({ needy, pass, hang, state }, ways) => {
+    const answer = hang();
+    needy();
+    await pass(1000);
+    answer();
+    await pass(0);
+    state.free++;
+    const said = ways.map(needy);
+    await pass(0);
+    return said;
+  };
+  assert.deepEqual(await played(scene, WAYS), Array(4).fill(["done at 1000"]));
+});
+
 test("once a stuck walk moves again, it is waited for again", async () => {
   const scene = async ({ needy, pass, holder }, sync) => {
     const other = await holder(sync);
     const first = needy();
     await pass(1000);
     await other.next();
-    const second = needy();
+    const second = needy({ root: "n0" });
     await pass(500);
     await other.return();
     await pass(0);

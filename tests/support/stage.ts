@@ -73,9 +73,13 @@ export function stage() {
     return entries;
   }
 
-  /** Starts a walk whose read never comes back. */
-  const hang = () =>
-    void walk(".", { fs: { ...memory, readDir: () => new Promise(() => {}) } }).toArray();
+  /** Starts a walk whose read comes back only when the result is called. */
+  function hang() {
+    let answer;
+    const listing = new Promise((resolve) => answer = () => resolve([]));
+    walk(".", { fs: { ...memory, readDir: () => listing } }).toArray();
+    return answer;
+  }
 
   /** Finds no descriptors for a worker's start. */
   const tryWorker = () => withHeadroom(undefined, () => Promise.reject(fault("EMFILE")))(() => {});
