@@ -40,10 +40,12 @@ test("a listing or a read that is stuck costs one second in all, not one for eac
 });
 
 test("later failures, of walks or of workers to start, do not put off the report", async () => {
-  const scene = async ({ needy, pass, holder, tryWorker, state }) => {
+  const scene = async ({ needy, pass, holder, ignoring, tryWorker, state }) => {
     await holder();
     const said = [];
-    while (state.now < 1200) said.push(needy({ root: "n0" })), tryWorker(), await pass(300);
+    while (state.now < 1200) {
+      said.push(needy({ root: "n0" })), ignoring(), tryWorker(), await pass(300);
+    }
     return said;
   };
   assert.deepEqual(await played(scene), Array(4).fill(["EMFILE at 1000", "done at 1000"]));

@@ -2,6 +2,7 @@ import { walk, walkSync } from "../../mod.ts";
 import { noteWorkers } from "../../src/adapters/crowd.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { withHeadroom } from "../../src/adapters/workers/headroom.ts";
+import { gitignore } from "../../src/filters/mod.ts";
 import { turn } from "./runtime.ts";
 import { many } from "./trees.ts";
 import { fault, twins } from "./walks.ts";
@@ -81,6 +82,13 @@ export function stage() {
     return answer;
   }
 
+  /** Starts a walk that gets its root's real path, but no file and no listing. */
+  function ignoring() {
+    const realPath = (path) => Promise.resolve(path === "." ? "/" : path);
+    const fs = { ...memory, realPath, readDir: read, readFile: read };
+    walk(".", { fs, exclude: gitignore(), onError() {} }).toArray();
+  }
+
   /** Finds no descriptors for a worker's start. */
   const tryWorker = () => withHeadroom(undefined, () => Promise.reject(fault("EMFILE")))(() => {});
 
@@ -90,7 +98,7 @@ export function stage() {
     noteWorkers(pool, 1);
   }
 
-  return { state, timers, pass, turn, needy, holder, hang, tryWorker, idleWorker };
+  return { state, timers, pass, turn, needy, holder, hang, ignoring, tryWorker, idleWorker };
 }
 
 async function* later(batches) {

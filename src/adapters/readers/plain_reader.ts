@@ -115,7 +115,8 @@ export class PlainReader implements Reader {
       case "realPath": {
         const method = sync ? `${call.op}Sync` as const : call.op;
         const read = (): unknown => this.#reach(call.path, (path) => fs[method]!(path));
-        return this.#holding(read, call.op === "readFile" ? checkedBytes : checkedPath, done);
+        if (call.op === "readFile") return this.#holding(read, checkedBytes, done);
+        return this.#holding(read, checkedPath, done, undefined, true);
       }
       case "pull": {
         const { stream } = call;
@@ -173,7 +174,7 @@ export class PlainReader implements Reader {
       : new Failure(nonsense(value, "a batch of entries"));
   }
 
-  /** {@linkcode #attempt} for a call that may hold a descriptor. An `idle` one never had any. */
+  /** {@linkcode #attempt} for a call that may hold a descriptor. An `idle` one can do without. */
   #holding(
     call: () => unknown,
     convert: (result: unknown) => unknown,
