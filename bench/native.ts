@@ -53,12 +53,16 @@ function race(
   const times = new Map([...commands.keys()].map((name) => [name, [] as number[]]));
   const answers = new Set<number>();
   for (let round = 0; round < rounds; round++) {
-    for (const [name, command] of commands) {
+    for (const [name, [program, ...args]] of commands) {
       const out = openSync(`${scratch}/out`, "w");
       const began = performance.now();
-      spawnSync(command[0], command.slice(1), { stdio: ["ignore", out, "inherit"] });
+      const { status } = spawnSync(program, args, { stdio: ["ignore", out, "inherit"] });
       times.get(name)!.push(performance.now() - began);
       closeSync(out);
+      // 1 may be for a directory that none of them can read.
+      if (status !== 0 && status !== 1) {
+        throw new Error(`${name} ended with ${status ?? "a signal"}`);
+      }
       answers.add(answerOf(readFileSync(`${scratch}/out`, "latin1"), name));
     }
   }
