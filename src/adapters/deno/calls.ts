@@ -1,6 +1,5 @@
 /** The plain adapter over Deno's own file calls. */
 
-import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
 import { codeOf, PosixError } from "../../core/errors.ts";
 import { hasStrayBytes } from "../../text/names.ts";
 import type { DirEntry, FsAdapter, Listing, ListingSync, Stat } from "../../fs_adapter.ts";
@@ -8,7 +7,7 @@ import { pathToBytes } from "../../path_to_bytes.ts";
 import { WINDOWS } from "../host.ts";
 import { type Binding, streamIn } from "../libc/binding.ts";
 import { respell } from "../respell.ts";
-import { sample, streamOfEach } from "../streams.ts";
+import { isHuge, sample, streamOfEach } from "../streams.ts";
 import type { Pool } from "../workers/pool.ts";
 import { blankStat, unboxed } from "../stat_shape.ts";
 import type { DenoApi, DenoDirEntry, FileInfo } from "./api.ts";
@@ -97,8 +96,8 @@ export function denoCalls(
   const most = (): number => pool.widened ? MAX_SLOW_OPENINGS : MAX_OPENINGS;
   // Asking takes longer than a stat, so after a yes it is put off until libc is about to be used.
   let hadAllRights = false;
-  const isHuge = (path: string): Promise<boolean> =>
-    deno.stat(path).then(({ size }) => size >= HUGE_DIRECTORY_BYTES, () => false);
+  const looksHuge = (path: string): Promise<boolean> =>
+    deno.stat(path).then((info) => isHuge(fromFileInfo(info)), () => false);
   /**
    * A worker streams through libc three times as fast as `Deno.readDir` does, so it is used if one
    * is `running`. For a huge directory a walk starts one. `openDir` does not: it would delay the
@@ -106,7 +105,7 @@ export function denoCalls(
    */
   const streamFast = async (path: string, running: boolean): Promise<Listing | undefined> => {
     const hopeful = (running || pool.retained) && !hopeless() && (hadAllRights ||= hasAllRights());
-    if (!hopeful || !(running || await isHuge(path))) return undefined;
+    if (!hopeful || !(running || await looksHuge(path))) return undefined;
     const libc = (hadAllRights = hasAllRights()) && libcFor(path);
     if (!libc) return undefined;
     const opened = await libc.openIn(pool, path);
