@@ -86,12 +86,10 @@ export class Lister {
       complain(error.message + rootHint(error, this.#command));
     // With two cores, Node's thread pool costs more than it gains. Stats are worth sharing out.
     const blocks = NODE && !options.stats && threadCount() <= 2;
-    const plan = usage(() =>
-      makePlan(blocks ? "walkSync" : "walk", roots[index], { ...options, resumeFrom })
-    );
-    const entries = this.#walk = usage(() =>
-      new AsyncWalk({ ...plan, readAhead: true }, { signal, onError })
-    );
+    const entries = this.#walk = usage(() => {
+      const plan = makePlan(blocks ? "walkSync" : "walk", roots[index], { ...options, resumeFrom });
+      return new AsyncWalk({ ...plan, readAhead: true }, { signal, onError });
+    });
     // A file that cannot be written is found out before any output.
     if (index === 0 || resumeFrom !== undefined) this.#save();
     const formatter = formatFor(this.#command, roots[index], output.terminal);

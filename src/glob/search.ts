@@ -78,7 +78,10 @@ export class Search {
     // A sandbox may allow the bases alone.
     let checks = this.#fs.canRead?.(places.pathOf(places.cwd)) ?? true;
     // Only a stat shows whether such an adapter can tell a loop.
-    if (checks && !this.#fs.realPath) checks = (yield this.#cwdLeg(places), false);
+    if (checks && !this.#fs.realPath) {
+      yield this.#cwdLeg(places);
+      checks = false;
+    }
     for (let stop; (stop = stops.pop()) !== undefined;) {
       const { place, include, exclude, matched } = stop;
       if (matched && this.#wantsDirs) yield* this.#leg(place, undefined, places);

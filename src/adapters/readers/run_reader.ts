@@ -267,11 +267,12 @@ export class RunReader extends PlainReader {
 
   #trust(root: string, { type, dev, ino, nlink = 0 }: Stat): void {
     if (type !== "dir") return;
-    const path = crossing(this.locate(root));
+    const located = this.locate(root);
+    const path = crossing(located);
     this.#dev = Number(dev);
     // A scout that finds another directory there sees another file system, and is not used.
     const identity = this.#identity = `${this.#dev}:${Number(ino)}`;
-    this.#rights = this.#runtime.rights(this.settings, this.locate(root));
+    this.#rights = this.#runtime.rights(this.settings, located);
     this.#access = this.#rights();
     if (this.#access !== undefined) this.#errands.claim(this.#access, path, identity);
     if (this.#patched) return;
@@ -284,7 +285,7 @@ export class RunReader extends PlainReader {
       this.#runtime.pool.expect(LISTING_COST * (nlink - 2), readAhead);
     }
     if (!sync) return;
-    this.#listSync = this.#runtime.listerSync?.(this.locate(root));
+    this.#listSync = this.#runtime.listerSync?.(located);
     this.#scout = this.#access === "libc" ? this.#runtime.scout!() : undefined;
     if (this.#scout?.identify(path) !== identity) this.#giveUpScouts();
   }
