@@ -1,14 +1,14 @@
 import { NODE, now } from "../adapters/host.ts";
 import { threadCount } from "../adapters/workers/thread.ts";
-import { AsyncWalk } from "../drivers/async_walk.ts";
+import { AsyncDriver } from "../drivers/async_driver.ts";
 import { makePlan } from "../drivers/make_plan.ts";
 import type { Entry } from "../entry.ts";
-import type { WalkError } from "../walk_error.ts";
 import { type Bookmark, CheckpointFile } from "./checkpoint_file.ts";
 import { type Command, usage } from "./command.ts";
+import type { Format } from "./format.ts";
 import { formatFor } from "./formats.ts";
 import { rootHint } from "./hints.ts";
-import type { Output } from "./output.ts";
+import { type Output, patience } from "./output.ts";
 import { clearStatus, complain, showStatus } from "./status.ts";
 
 /** How often output is flushed, and so how late a slow walk's lines can be. */
@@ -21,9 +21,6 @@ const BATCH = 256;
 /** A walk that has run this long shows its progress. */
 const LONG_MS = 1000;
 
-/** How long a stop waits for a reader that takes no more output. */
-const STOP_MS = 500;
-
 /** Prints the entries of every root, and keeps the checkpoint file in step with the output. */
 export class Lister {
   readonly #command: Command;
@@ -32,7 +29,7 @@ export class Lister {
   readonly #stopper = new AbortController();
   readonly #began = now();
   #savedAt = this.#began;
-  #walk: AsyncWalk | undefined = undefined;
+  #walk: AsyncDriver | undefined = undefined;
   #latest = "";
   #flushing = false;
   /** The position of the last entry that the system has taken. Only this is ever saved. */
@@ -66,7 +63,8 @@ export class Lister {
   /** Ends the walk, writes what it can, and saves how far the output got. */
   async stop(): Promise<void> {
     this.#stopper.abort();
-    await Promise.race([this.#flush(), new Promise((resolve) => setTimeout(resolve, STOP_MS))]);
+    this.#walk?.close();
+    await Promise.race([this.#flush(), patience()]);
     this.#save();
     await this.#output.close();
   }
@@ -78,50 +76,58 @@ export class Lister {
   }
 
   async #listRoot(): Promise<void> {
-    const { roots, options, wanted } = this.#command;
+    const { roots, options } = this.#command;
     const { index, errors, walk: resumeFrom } = this.#written;
-    const output = this.#output;
-    const signal = this.#stopper.signal;
-    const onError = (error: WalkError): void =>
-      complain(error.message + rootHint(error, this.#command));
     // With two cores, Node's thread pool costs more than it gains. Stats are worth sharing out.
     const blocks = NODE && !options.stats && threadCount() <= 2;
-    const entries = this.#walk = usage(() => {
+    const walk = this.#walk = usage(() => {
       const plan = makePlan(blocks ? "walkSync" : "walk", roots[index], { ...options, resumeFrom });
-      return new AsyncWalk({ ...plan, readAhead: true }, { signal, onError });
+      return new AsyncDriver({ ...plan, readAhead: true });
     });
     // A file that cannot be written is found out before any output.
     if (index === 0 || resumeFrom !== undefined) this.#save();
-    const formatter = formatFor(this.#command, roots[index], output.terminal);
-    const print = (found: readonly Entry[]): boolean => {
-      this.#latest = found.at(-1)?.path ?? this.#latest;
-      return output.add(formatter.add(wanted === undefined ? found : found.filter(wanted)));
-    };
-    for (let entry; (entry = entries.poll() ?? (await entries.next()).value) !== undefined;) {
-      const found = [entry];
-      try {
-        // A checkpoint has to stay close to the output, so then entries come one at a time.
-        const last = this.#file === undefined ? entries.poll(found, BATCH - 1) : undefined;
-        if (last !== undefined) found.push(last);
-      } finally {
-        if (print(found)) await this.#flush();
-      }
-    }
+    const formatter = formatFor(this.#command, roots[index], this.#output.terminal);
+    await this.#print(walk, formatter).finally(() => walk.close());
+    const failed = walk.traversal.progress.errors;
     clearStatus();
-    output.add(formatter.end?.(entries.progress.errors) ?? "");
+    this.#output.add(formatter.end?.(failed) ?? "");
     await this.#flush();
-    signal.throwIfAborted();
+    this.#stopper.signal.throwIfAborted();
     this.#walk = undefined;
-    this.#written = { index: index + 1, errors: errors + entries.progress.errors };
+    this.#written = { index: index + 1, errors: errors + failed };
+  }
+
+  /** Takes `walk` to its end, no faster than the readers of both its entries and its errors. */
+  async #print(walk: AsyncDriver, formatter: Format): Promise<void> {
+    const { wanted } = this.#command;
+    const { traversal } = walk;
+    const output = this.#output;
+    // A checkpoint has to stay close to the output, so then entries come one at a time.
+    const gathered = this.#file === undefined ? BATCH - 1 : 0;
+    while (true) {
+      this.#stopper.signal.throwIfAborted();
+      const found: Entry[] = [];
+      const step = walk.pull(found, gathered);
+      if (step !== "wait" && step !== "end" && step !== "error") found.push(traversal.entry);
+      this.#latest = found.at(-1)?.path ?? this.#latest;
+      const full = output.add(formatter.add(wanted === undefined ? found : found.filter(wanted)));
+      if (step === "end") return;
+      if (step === "error") {
+        const message = traversal.error.message + rootHint(traversal.error, this.#command);
+        await output.interject(() => complain(message));
+      }
+      if (full) await this.#flush();
+      else if (step === "wait") await walk.ready();
+    }
   }
 
   /**
    * Called from the loop, a timer or a signal. At none of those has an entry left the walk without
-   * being added to the output, so the walk's position is the output's.
+   * being added to the output, nor an error without taking its turn there, so the walk's position is the output's.
    */
   async #flush(): Promise<void> {
     const current = this.#walk;
-    const position = this.#file && current?.checkpoint();
+    const position = this.#file && current?.traversal.checkpoint();
     if (await this.#output.flush() && position && current === this.#walk) {
       this.#written = { ...this.#written, walk: position };
     }
@@ -135,7 +141,7 @@ export class Lister {
   async #tick(): Promise<void> {
     if (now() - this.#savedAt >= SAVE_MS) this.#save();
     if (this.#walk && now() - this.#began >= LONG_MS && this.#showsProgress) {
-      const { files, dirs, others, errors } = this.#walk.progress;
+      const { files, dirs, others, errors } = this.#walk.traversal.progress;
       showStatus(`${files + dirs + others} entries, ${errors} errors: ${this.#latest}`);
     }
     if (this.#flushing) return;

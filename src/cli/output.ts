@@ -1,14 +1,19 @@
 import { pathToBytes } from "../path_to_bytes.ts";
-import { Stdout } from "./stdout.ts";
+import { Channel, type ChannelName } from "./channel.ts";
 
 const CHUNK_LENGTH = 64 * 1024;
 
 /** A pipe takes a write of up to this many bytes whole or not at all. */
 const PIPE_BUF = process.platform === "linux" ? 4096 : 512;
 
-/** Standard output, with exact bytes. Whenever the program stops, it has ended on a whole line. */
+/** Resolves when a stop has waited long enough for a reader that takes no more. */
+export function patience(): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, 500));
+}
+
+/** Lines of exact bytes. Whenever the program stops, they have ended on a whole one. */
 export class Output {
-  readonly #stdout: Stdout;
+  readonly #channel: Channel;
   readonly terminal: boolean;
   /** The byte that ends a line. */
   terminator = 10;
@@ -22,15 +27,15 @@ export class Output {
   #closed = false;
   readonly #onFailure: (error: NodeJS.ErrnoException) => void;
 
-  constructor(onFailure: (error: NodeJS.ErrnoException) => void) {
+  constructor(name: ChannelName, onFailure: (error: NodeJS.ErrnoException) => void) {
     this.#onFailure = onFailure;
-    this.#stdout = new Stdout(onFailure);
-    this.terminal = this.#stdout.isTerminal;
+    this.#channel = new Channel(name, onFailure);
+    this.terminal = this.#channel.isTerminal;
   }
 
   /** From now on a flush is mostly one write, so that the caller knows just how far the reader got. */
   trackClosely(): void {
-    if (!this.#stdout.isFile) this.#chunkLength = PIPE_BUF / 2;
+    if (!this.#channel.isFile) this.#chunkLength = PIPE_BUF / 2;
   }
 
   /** Adds whole lines. Returns true when the caller should now wait for {@linkcode flush}. */
@@ -44,6 +49,11 @@ export class Output {
     if (text === "") return this.#writing;
     this.#text = "";
     return this.#writing = this.#writing.then((open) => open && this.#write(text));
+  }
+
+  /** Runs `task` in turn with the writes: after those under way, and before any later flush. */
+  interject(task: () => Promise<unknown>): Promise<unknown> {
+    return this.#writing = this.#writing.then((open) => task().then(() => open));
   }
 
   /** Starts no further write, and resolves when no line can be left half-written. */
@@ -63,19 +73,19 @@ export class Output {
 
   async #write(text: string): Promise<boolean> {
     const bytes = this.#encode(text);
-    const stdout = this.#stdout;
+    const channel = this.#channel;
     let at = 0;
     try {
-      while (at < bytes.length && stdout.isFile) at += stdout.offer(bytes, at, bytes.length);
+      while (at < bytes.length && channel.isFile) at += channel.offer(bytes, at, bytes.length);
       while (at < bytes.length && !this.#closed) {
         let end = bytes.lastIndexOf(this.terminator, at + PIPE_BUF - 1) + 1;
         if (end <= at) end = bytes.indexOf(this.terminator, at) + 1 || bytes.length;
         const long = end - at > PIPE_BUF;
-        const taken = long ? 0 : stdout.offer(bytes, at, end);
+        const taken = long ? 0 : channel.offer(bytes, at, end);
         if (taken > 0) at += taken;
-        else if (!long && stdout.mayTakeSoon) await new Promise((again) => setTimeout(again, 1));
+        else if (!long && channel.mayTakeSoon) await new Promise((again) => setTimeout(again, 1));
         else {
-          const written = stdout.write(bytes.subarray(at, end));
+          const written = channel.write(bytes.subarray(at, end));
           if (long) this.#longLine = written;
           await written;
           at = end;

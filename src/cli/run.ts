@@ -1,10 +1,9 @@
 import { defaultAdapter } from "../adapters/detect.ts";
 import { parseCommand } from "./args.ts";
-import { UsageError } from "./command.ts";
+import { Ending } from "./ending.ts";
 import { HELP, VERSION } from "./help.ts";
 import { Lister } from "./list.ts";
 import { Output } from "./output.ts";
-import { complain, exit } from "./status.ts";
 import { stepThrough } from "./step.ts";
 
 // The program takes built-ins from `process.getBuiltinModule`. An `import` of one runs all its lazy
@@ -13,31 +12,19 @@ import { stepThrough } from "./step.ts";
 /** Runs the program on the process's arguments, and exits with its status. */
 export function run(): void {
   let lister: Lister | undefined;
-  let stopping = false;
-  const fail = (error: unknown): void => {
-    complain(error instanceof Error ? error.message : String(error));
-    exit(error instanceof UsageError ? 2 : 1);
-  };
-  const stop = (status: number): void => {
-    if (stopping) return;
-    stopping = true;
-    Promise.resolve(lister?.stop()).then(() => exit(status), fail);
-  };
+  const ending = new Ending(() => lister?.stop());
   try {
     // On a runtime that is too old, this says so before anything else can fail.
     defaultAdapter();
   } catch (error) {
-    return fail(error);
+    return ending.fail(error);
   }
-  // A second signal does not wait for the reader.
-  let signals = 0;
-  process.on("SIGINT", () => signals++ > 0 ? exit(130) : stop(130));
-  process.on("SIGTERM", () => signals++ > 0 ? exit(143) : stop(143));
+  process.on("SIGINT", () => ending.interrupt(130));
+  process.on("SIGTERM", () => ending.interrupt(143));
 
-  const output = new Output((error) => {
-    const closed = error.code === "EPIPE" || error.code === "ECONNRESET";
-    if (!closed && !stopping) complain(`Cannot write the output: ${error.message}`);
-    stop(closed ? 0 : 1);
+  const output = new Output("stdout", ({ code, message }) => {
+    if (code === "EPIPE" || code === "ECONNRESET") ending.stop(0);
+    else ending.stop(1, `Cannot write the output: ${message}`);
   });
   const main = async (): Promise<number> => {
     const command = await parseCommand(process.argv.slice(2));
@@ -50,5 +37,5 @@ export function run(): void {
     await output.flush();
     return 0;
   };
-  main().then((status) => stopping || exit(status), (error) => stopping || fail(error));
+  main().then((status) => ending.finish(status), (error) => ending.fail(error));
 }

@@ -1,13 +1,28 @@
+// Standard error: complaints, and on a terminal the line that shows progress.
+
+import { Output } from "./output.ts";
 import { visible } from "./style.ts";
 
 let showing = false;
-let used = false;
+/** Most runs say nothing, and never pay for making it. */
+let stderr: Output | undefined;
+let lastWrite: Promise<unknown> = Promise.resolve();
 
-/** Most runs say nothing, and never pay for making `process.stderr`. */
-function write(text: string, done?: () => void): void {
-  if (!used) process.stderr.on("error", () => {});
-  used = true;
-  process.stderr.write(text, done);
+/** If nobody can be told, the exit status still says that something went wrong. */
+function ignore(): void {}
+
+function write(text: string): void {
+  if (stderr === undefined) {
+    stderr = new Output("stderr", ignore);
+    if (stderr.terminal) process.stderr.on("error", ignore);
+  }
+  if (stderr.terminal) {
+    // At once, since the line of progress has to be gone before standard output goes on.
+    lastWrite = new Promise((written) => process.stderr.write(text, written));
+  } else {
+    stderr.add(text);
+    lastWrite = stderr.flush();
+  }
 }
 
 /** Shows `text` as the one line at the bottom of the terminal, in place of the last such line. */
@@ -23,15 +38,16 @@ export function clearStatus(): void {
   showing = false;
 }
 
-/** Writes one line to standard error. */
-export function complain(message: string): void {
+/** Writes one line. Resolves when the system has taken it, or never will. */
+export function complain(message: string): Promise<unknown> {
   clearStatus();
   write(`dir-walker: ${visible(message)}\n`);
+  return lastWrite;
 }
 
-/** Exits once standard error has taken everything, which a pipe may be slow to do. */
-export function exit(status: number): void {
+/** Resolves when the system has taken everything, or after `impatience` with a whole line. */
+export async function closeStderr(impatience: Promise<unknown>): Promise<void> {
   clearStatus();
-  if (used) write("", () => process.exit(status));
-  else process.exit(status);
+  await Promise.race([lastWrite, impatience]);
+  await stderr?.close();
 }

@@ -15,7 +15,10 @@ const SHORT_SLICE_MS = 1;
 /** Steps between two looks at the clock. */
 const STEPS_PER_LOOK = 16;
 
-/** Keeps a traversal's I/O going, and shares the thread with the rest of the program. */
+/**
+ * Keeps a traversal's I/O going, and shares the thread with the rest of the program. With a
+ * synchronous plan, its calls block for a slice at a time.
+ */
 export class AsyncDriver implements Watcher {
   readonly traversal: Traversal;
   readonly #io: Scheduler;

@@ -4,7 +4,7 @@ import type { WalkOptions } from "../options.ts";
 import { AsyncDriver } from "./async_driver.ts";
 import { Cursor } from "./cursor.ts";
 
-/** The iterator behind `walk`. With a synchronous plan, its calls block for a slice at a time. */
+/** The iterator behind `walk`. */
 export class AsyncWalk extends Cursor {
   readonly #driver: AsyncDriver;
   readonly #onAbort = (): void => void this.#driver.close();
@@ -27,7 +27,7 @@ export class AsyncWalk extends Cursor {
   next(): Promise<IteratorResult<Entry>> {
     if (this.#pending > 0) return this.#last = this.#wait(this.#last, undefined);
     try {
-      const value = this.poll();
+      const value = this.#poll();
       if (value !== undefined) return Promise.resolve({ value, done: false });
     } catch (error) {
       return this.#last = this.#fail(error);
@@ -50,15 +50,15 @@ export class AsyncWalk extends Cursor {
     await this.#close();
   }
 
-  /** The next entry, if it can be had without waiting. It first fills `all`, up to `most`. */
-  poll(all?: Entry[], most?: number): Entry | undefined {
+  /** The next entry, if it can be had without waiting. With `all`, entries go there instead. */
+  #poll(all?: Entry[]): Entry | undefined {
     if (!this.#started && !this.#over) {
       this.#started = true;
       this.signal?.addEventListener("abort", this.#onAbort);
     }
     while (!this.#over) {
       if (this.signal?.aborted) throw this.signal.reason;
-      const step = this.#driver.pull(all, most);
+      const step = this.#driver.pull(all);
       if (step === "wait") break;
       if (step === "end") this.#over = true;
       else if (step === "error") this.report();
@@ -77,7 +77,7 @@ export class AsyncWalk extends Cursor {
     }
     try {
       while (true) {
-        const value = this.poll(all);
+        const value = this.#poll(all);
         if (value !== undefined) return { value, done: false };
         if (this.#over) return await this.return();
         await this.#driver.ready();

@@ -81,6 +81,19 @@ test("a stop finishes a line that is too long for a pipe to take whole", () =>
     assert.ok(lines(drained).map((line) => JSON.parse(line)).length < 200);
   }));
 
+test("a second signal does not wait for such a line", () =>
+  withTree({ t: nested(14, many(200), {}, "x".repeat(250)) }, async (cwd) => {
+    for (const [signal, status] of [["SIGINT", 130], ["SIGTERM", 143]]) {
+      const { writer, drain } = await intoFifo(cwd, "--json");
+      await sleep(100);
+      process.kill(writer.child.pid, "SIGTERM");
+      assert.equal(await Promise.race([writer.done, sleep(700)]), undefined);
+      process.kill(writer.child.pid, signal);
+      assert.equal((await writer.done).status, status);
+      await drain();
+    }
+  }));
+
 test(
   "--checkpoint does not get past output that the disk takes and then loses",
   () =>

@@ -1,8 +1,8 @@
 import { builtin } from "../adapters/builtin.ts";
 
-interface DenoOutput {
-  readonly stdout: { write(bytes: Uint8Array): Promise<number> };
-}
+export type ChannelName = "stdout" | "stderr";
+
+type DenoOutput = Record<ChannelName, { write(bytes: Uint8Array): Promise<number> }>;
 
 const deno = (globalThis as { Deno?: DenoOutput }).Deno;
 
@@ -13,13 +13,14 @@ const OFFERS = 5;
 const NULL_DEVICE = 0x103;
 
 /**
- * The ways to write to standard output, none of which holds the thread for a slow reader. The
- * runtime's stream comes last: its classes are slow to load, and each write costs a promise.
+ * The ways to write to standard output or error. Only a terminal can hold the thread. The runtime's
+ * stream comes last: its classes are slow to load, and each write costs a promise.
  */
-export class Stdout {
+export class Channel {
   /** It is a file or the null device, and so never stalls. */
   readonly isFile: boolean;
   readonly isTerminal: boolean;
+  readonly #name: ChannelName;
   /** A descriptor on which a write never waits, if there is one. */
   readonly #direct: number | undefined;
   readonly #onError: (error: NodeJS.ErrnoException) => void;
@@ -27,12 +28,14 @@ export class Stdout {
   #stream: NodeJS.WriteStream | undefined = undefined;
 
   /** `onError` hears what the runtime's stream emits. */
-  constructor(onError: (error: NodeJS.ErrnoException) => void) {
+  constructor(name: ChannelName, onError: (error: NodeJS.ErrnoException) => void) {
+    this.#name = name;
     this.#onError = onError;
-    const kind = kindOfOutput();
+    const fd = name === "stdout" ? 1 : 2;
+    const kind = kindOf(fd);
     this.isFile = kind === "file";
-    this.isTerminal = kind === "other" && Boolean(process.stdout.isTTY);
-    this.#direct = kind === "file" ? 1 : kind === "pipe" ? reopenPipe() : undefined;
+    this.isTerminal = kind === "other" && Boolean(process[name].isTTY);
+    this.#direct = kind === "file" ? fd : kind === "pipe" ? reopenPipe(fd) : undefined;
   }
 
   /** Whether an {@linkcode offer} that was refused is worth repeating in a moment. */
@@ -56,21 +59,21 @@ export class Stdout {
 
   /** Resolves when the system has taken all of `bytes`. */
   async write(bytes: Uint8Array): Promise<void> {
-    // On Deno `process.stdout` blocks, so a stalled reader would keep signals and timers out.
+    // On Deno the streams of `process` block, so a stalled reader would keep signals and timers out.
     if (deno !== undefined) {
-      for (let at = 0; at < bytes.length;) at += await deno.stdout.write(bytes.subarray(at));
+      for (let at = 0; at < bytes.length;) at += await deno[this.#name].write(bytes.subarray(at));
       return;
     }
-    const stream = this.#stream ??= process.stdout.on("error", this.#onError);
+    const stream = this.#stream ??= process[this.#name].on("error", this.#onError);
     await new Promise<void>((resolve, reject) =>
       stream.write(bytes, (error) => error ? reject(error) : resolve())
     );
   }
 }
 
-function kindOfOutput(): "file" | "pipe" | "other" {
+function kindOf(fd: number): "file" | "pipe" | "other" {
   try {
-    const stat = builtin("node:fs").fstatSync(1);
+    const stat = builtin("node:fs").fstatSync(fd);
     const discards = process.platform === "linux" && stat.isCharacterDevice() &&
       stat.rdev === NULL_DEVICE;
     return stat.isFile() || discards ? "file" : stat.isFIFO() ? "pipe" : "other";
@@ -80,11 +83,11 @@ function kindOfOutput(): "file" | "pipe" | "other" {
 }
 
 /** Linux opens a pipe anew, with flags that no other writer shares. Deno would want `-A` for it. */
-function reopenPipe(): number | undefined {
+function reopenPipe(fd: number): number | undefined {
   if (deno !== undefined || process.platform !== "linux") return undefined;
   const { constants, openSync } = builtin("node:fs");
   try {
-    return openSync("/proc/self/fd/1", constants.O_WRONLY | constants.O_NONBLOCK);
+    return openSync(`/proc/self/fd/${fd}`, constants.O_WRONLY | constants.O_NONBLOCK);
   } catch {
     return undefined; // It is another user's, or there is no /proc.
   }

@@ -1,0 +1,76 @@
+// The command line's errors, when their reader is slow, stalled or gone.
+
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import process from "node:process";
+import { cli, SAVING } from "../support/cli.ts";
+import { lines, run, sleep, start, test, until } from "../support/runtime.ts";
+import { link, many, sh, withTree } from "../support/trees.ts";
+
+const COUNT = 2000;
+
+/** With -L each link is an error, and together they are more than a pipe or a socket holds. */
+const LOOPS = { t: many(COUNT, () => ({ file: "", loop: link(".") }), "x".repeat(200)) };
+
+const isError = (line) => /^dir-walker: [^\n]*"t\/\w+\/loop"[^"]*(".*")?[^"]*\(ELOOP\)$/.test(line);
+
+const shell = (script, argv, cwd) => start(["sh", "-c", script, "sh", ...argv], { cwd });
+
+/** Starts a run whose errors go to a FIFO whose reader soon stalls, until `drain` is called. */
+async function stalled(cwd, ...flags) {
+  sh("rm -f pipe go; mkfifo pipe", cwd);
+  const script = "exec <pipe; head -c 50000; until [ -e go ]; do sleep .05; done; cat";
+  const reader = shell(script, [], cwd);
+  const writer = shell('exec "$@" >out 2>pipe', [...SAVING, "-L", ...flags, "t"], cwd);
+  await until(() => reader.text().length >= 50_000);
+  await sleep(400);
+  return { writer, drain: async () => (sh("touch go", cwd), (await reader.done).stdout) };
+}
+
+test("a slow reader gets every error, and the paths wait for it", () =>
+  withTree(LOOPS, async (cwd) => {
+    const { writer, drain } = await stalled(cwd, "-g", "file");
+    const early = lines(readFileSync(`${cwd}/out`, "utf8")).length;
+    const errors = lines(await drain());
+    assert.deepEqual([(await writer.done).status, errors.filter(isError).length], [1, COUNT]);
+    assert.ok(early < COUNT / 2, `${early} paths were printed while errors waited`);
+  }));
+
+test("errors and paths that share a slow pipe stay whole lines", () =>
+  withTree(LOOPS, async (cwd) => {
+    const script = '"$@" 2>&1 | { for i in 1 2 3 4; do head -c 150000; sleep .1; done; cat; }';
+    const all = lines((await shell(script, [...cli(), "-L", "t"], cwd).done).stdout);
+    const paths = all.filter((line) => !isError(line));
+    assert.equal(all.length - paths.length, COUNT);
+    const apart = await run([...cli(), "-L", "t"], { cwd });
+    assert.deepEqual(paths.sort(), lines(apart.stdout).sort());
+  }));
+
+test("a signal ends it though errors wait, and a checkpoint gets past none that is unwritten", () =>
+  withTree(LOOPS, async (cwd) => {
+    const { writer, drain } = await stalled(cwd, "--checkpoint", "state");
+    process.kill(writer.child.pid, "SIGTERM");
+    assert.equal((await writer.done).status, 143);
+    const before = await drain();
+    assert.ok(before.endsWith("\n"));
+    const rest = await run([...SAVING, "-L", "--checkpoint", "state", "t"], { cwd });
+    const whole = await run([...cli(), "-L", "--sort", "t"], { cwd });
+    assert.equal(rest.status, 1);
+    assert.deepEqual([...new Set(lines(before + rest.stderr))], lines(whole.stderr));
+    assert.ok(readFileSync(`${cwd}/out`, "utf8") + rest.stdout === whole.stdout, "paths differ");
+  }));
+
+test("with nobody to read its errors it prints every path, and the status is 1", () =>
+  withTree(LOOPS, async (cwd) => {
+    const argv = [...cli(), "-L", "--sort", "t"];
+    const whole = (await run(argv, { cwd })).stdout;
+    const { child, done } = start(argv, { cwd });
+    child.stderr.once("data", () => child.stderr.destroy());
+    const bySocket = await done;
+    assert.deepEqual([bySocket.status, bySocket.stdout === whole], [1, true]);
+    for (const away of ["2>&1 >out | head -c 1 >/dev/null", "2>/dev/full >out"]) {
+      const script = `{ "$@"; echo $? >status; } ${away}; cat status out`;
+      const { stdout } = await shell(script, argv, cwd).done;
+      assert.ok(stdout === `1\n${whole}`, away);
+    }
+  }));
