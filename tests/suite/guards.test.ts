@@ -97,6 +97,56 @@ test(
 );
 
 test(
+  "a revoked permission holds for a synchronous walk, and for the stats of names listed before",
+  () =>
+    withTree({ tree: wide(), flat: huge(8000) }, async (cwd) => {
+      const body = async (api, form, root, given) => {
+        const seen = { entries: 0, errors: 0 };
+        for await (const _ of api[form](root, { ...given, onError: () => seen.errors++ })) {
+          if (++seen.entries === 2000) Deno.permissions.revokeSync({ name: "read" });
+        }
+        return seen;
+      };
+      // Sorted, a huge directory is listed whole, and its stats are made in parts.
+      const stats = { stats: true, sort: true };
+      for (
+        const [most, ...args] of [
+          [4800, "walkSync", "tree", {}],
+          [8000, "walkSync", "flat", stats],
+          [8000, "walk", "flat", stats],
+        ]
+      ) {
+        const { entries, errors } = await inChild(body, args, { cwd, deno: ["-A"] });
+        const cut = entries >= 2000 && entries < most;
+        assert.ok(cut && errors > 0, `${args[0]} ${args[1]}: ${entries} entries, ${errors} errors`);
+      }
+    }),
+  only("deno"),
+);
+
+test(
+  "a revoked permission holds for the links that workers would follow",
+  () =>
+    withTree({ tree: wide(), to: "", links: many(8000, () => link("../to")) }, async (cwd) => {
+      const body = async ({ walk }) => {
+        const keepsWorkers = walk("tree", { stats: true });
+        for (let i = 0; i < 4000; i++) await keepsWorkers.next();
+        await new Promise((resolve) => setTimeout(resolve, 100));
+        const seen = { entries: 0, errors: 0 };
+        const options = { followSymlinks: true, sort: true, onError: () => seen.errors++ };
+        for await (const _ of walk("links", options)) {
+          if (++seen.entries === 2000) Deno.permissions.revokeSync({ name: "read" });
+        }
+        await keepsWorkers.return();
+        return seen;
+      };
+      const { entries, errors } = await inChild(body, [], { cwd, deno: ["-A"] });
+      assert.ok(entries >= 2000 && errors > 0, `${entries} entries, ${errors} errors`);
+    }),
+  only("deno"),
+);
+
+test(
   "a walk that streams asks for Deno's rights again before libc reads, and not for small ones",
   () =>
     withTree({ small: many(30, () => ({})), outer: { huge: huge() } }, async (cwd) => {
