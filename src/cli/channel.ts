@@ -6,8 +6,14 @@ type DenoOutput = Record<ChannelName, { write(bytes: Uint8Array): Promise<number
 
 const deno = (globalThis as { Deno?: DenoOutput }).Deno;
 
+/** A pipe takes a write of up to this many bytes whole or not at all. */
+export const PIPE_BUF = process.platform === "linux" ? 4096 : 512;
+
 /** A full pipe is worth this many offers in a row, since its reader may only be waiting for a core. */
 const OFFERS = 5;
+
+/** The longest wait before Deno is asked again to write where it was refused. */
+const LONGEST_WAIT_MS = 64;
 
 /** The device number of Linux's `/dev/null`. */
 const NULL_DEVICE = 0x103;
@@ -21,6 +27,7 @@ export class Channel {
   readonly isFile: boolean;
   readonly isTerminal: boolean;
   readonly #name: ChannelName;
+  readonly #isPipe: boolean;
   /** A descriptor on which a write never waits, if there is one. */
   readonly #direct: number | undefined;
   readonly #onError: (error: NodeJS.ErrnoException) => void;
@@ -34,6 +41,7 @@ export class Channel {
     const fd = name === "stdout" ? 1 : 2;
     const kind = kindOf(fd);
     this.isFile = kind === "file";
+    this.#isPipe = kind === "pipe";
     this.isTerminal = kind === "other" && Boolean(process[name].isTTY);
     this.#direct = kind === "file" ? fd : kind === "pipe" ? reopenPipe(fd) : undefined;
   }
@@ -61,13 +69,29 @@ export class Channel {
   async write(bytes: Uint8Array): Promise<void> {
     // On Deno the streams of `process` block, so a stalled reader would keep signals and timers out.
     if (deno !== undefined) {
-      for (let at = 0; at < bytes.length;) at += await deno[this.#name].write(bytes.subarray(at));
+      for (let at = 0; at < bytes.length;) at += await this.#writeOnDeno(bytes.subarray(at));
       return;
     }
     const stream = this.#stream ??= process[this.#name].on("error", this.#onError);
     await new Promise<void>((resolve, reject) =>
       stream.write(bytes, (error) => error ? reject(error) : resolve())
     );
+  }
+
+  /** Deno does not wait for room in an output that another program has made non-blocking. */
+  async #writeOnDeno(bytes: Uint8Array): Promise<number> {
+    // It buffers stdout by lines, and after a refusal does not say what it kept. So a write is
+    // repeated only where that has to be nothing.
+    const repeatable = this.#name === "stderr" ||
+      (this.#isPipe && bytes.length <= PIPE_BUF && bytes.at(-1) === 10);
+    for (let ms = 1;; ms = Math.min(ms * 2, LONGEST_WAIT_MS)) {
+      try {
+        return await deno![this.#name].write(bytes);
+      } catch (error) {
+        if (!repeatable || (error as NodeJS.ErrnoException).code !== "EAGAIN") throw error;
+      }
+      await new Promise((again) => setTimeout(again, ms));
+    }
   }
 }
 

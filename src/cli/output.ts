@@ -1,10 +1,7 @@
 import { pathToBytes } from "../path_to_bytes.ts";
-import { Channel, type ChannelName } from "./channel.ts";
+import { Channel, type ChannelName, PIPE_BUF } from "./channel.ts";
 
 const CHUNK_LENGTH = 64 * 1024;
-
-/** A pipe takes a write of up to this many bytes whole or not at all. */
-const PIPE_BUF = process.platform === "linux" ? 4096 : 512;
 
 /** Resolves when a stop has waited long enough for a reader that takes no more. */
 export function patience(): Promise<void> {

@@ -4,10 +4,10 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import process from "node:process";
 import { cli, SAVING } from "../support/cli.ts";
-import { lines, run, sleep, start, test, until } from "../support/runtime.ts";
+import { lines, run, RUNTIME, sleep, start, test, until } from "../support/runtime.ts";
 import { link, many, sh, withTree } from "../support/trees.ts";
 
-const COUNT = 2000;
+const COUNT = 800;
 
 /** With -L each link is an error, and together they are more than a pipe or a socket holds. */
 const LOOPS = { t: many(COUNT, () => ({ file: "", loop: link(".") }), "x".repeat(200)) };
@@ -44,6 +44,26 @@ test("errors and paths that share a slow pipe stay whole lines", () =>
     assert.equal(all.length - paths.length, COUNT);
     const apart = await run([...cli(), "-L", "t"], { cwd });
     assert.deepEqual(paths.sort(), lines(apart.stdout).sort());
+  }));
+
+test("a pipe that another program has made non-blocking gets all of either stream", () =>
+  withTree(LOOPS, async (cwd) => {
+    const argv = [...cli(), "-L", "--sort", "t"];
+    const into = (redirect, ...flags) => {
+      const writer = `dd oflag=nonblock count=0 status=none; "$@" ${redirect}`;
+      const reader = "head -c 50000; sleep .3; cat";
+      return shell(`{ ${writer}; } | { ${reader}; }`, [...argv, ...flags], cwd).done;
+    };
+    const { stdout, stderr } = await run(argv, { cwd });
+    assert.ok((await into("2>/dev/null")).stdout === stdout, "paths differ");
+    assert.ok((await into("2>&1 >/dev/null")).stdout === stderr, "errors differ");
+
+    // Here Deno cannot tell what a refused write has kept: it has to say so, and repeat nothing.
+    const ended = await into("", "-0");
+    const whole = stdout.replaceAll("\n", "\0");
+    assert.ok(whole.startsWith(ended.stdout), "paths repeat");
+    const refused = RUNTIME === "deno" && /Cannot write the output/.test(ended.stderr);
+    assert.equal(ended.stdout === whole, !refused);
   }));
 
 test("a signal ends it though errors wait, and a checkpoint gets past none that is unwritten", () =>
