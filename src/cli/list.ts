@@ -123,7 +123,8 @@ export class Lister {
 
   /**
    * Called from the loop, a timer or a signal. At none of those has an entry left the walk without
-   * being added to the output, nor an error without taking its turn there, so the walk's position is the output's.
+   * being added to the output, nor an error without taking its turn there, so the walk's position
+   * is the output's.
    */
   async #flush(): Promise<void> {
     const current = this.#walk;
