@@ -1,4 +1,5 @@
 import { builtin } from "../adapters/builtin.ts";
+import { sleep } from "./wait.ts";
 
 export type ChannelName = "stdout" | "stderr";
 
@@ -90,7 +91,7 @@ export class Channel {
       } catch (error) {
         if (!repeatable || (error as NodeJS.ErrnoException).code !== "EAGAIN") throw error;
       }
-      await new Promise((again) => setTimeout(again, ms));
+      await sleep(ms);
     }
   }
 }

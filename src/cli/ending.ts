@@ -1,6 +1,6 @@
 import { UsageError } from "./command.ts";
-import { patience } from "./output.ts";
 import { clearStatus, closeStderr, complain } from "./status.ts";
+import { patience } from "./wait.ts";
 
 /** How the program ends. The first cause counts, and only a signal ends the wait for stderr. */
 export class Ending {

@@ -8,8 +8,9 @@ import { type Command, usage } from "./command.ts";
 import type { Format } from "./format.ts";
 import { formatFor } from "./formats.ts";
 import { rootHint } from "./hints.ts";
-import { type Output, patience } from "./output.ts";
+import type { Output } from "./output.ts";
 import { clearStatus, complain, showStatus } from "./status.ts";
+import { patience } from "./wait.ts";
 
 /** How often output is flushed, and so how late a slow walk's lines can be. */
 const TICK_MS = 100;

@@ -1,12 +1,8 @@
 import { pathToBytes } from "../path_to_bytes.ts";
 import { Channel, type ChannelName, PIPE_BUF } from "./channel.ts";
+import { sleep } from "./wait.ts";
 
 const CHUNK_LENGTH = 64 * 1024;
-
-/** Resolves when a stop has waited long enough for a reader that takes no more. */
-export function patience(): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve, 500));
-}
 
 /** Lines of exact bytes. Whenever the program stops, they have ended on a whole one. */
 export class Output {
@@ -80,7 +76,7 @@ export class Output {
         const long = end - at > PIPE_BUF;
         const taken = long ? 0 : channel.offer(bytes, at, end);
         if (taken > 0) at += taken;
-        else if (!long && channel.mayTakeSoon) await new Promise((again) => setTimeout(again, 1));
+        else if (!long && channel.mayTakeSoon) await sleep(1);
         else {
           const written = channel.write(bytes.subarray(at, end));
           if (long) this.#longLine = written;

@@ -3,9 +3,9 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import process from "node:process";
-import { cli, SAVING } from "../support/cli.ts";
-import { lines, run, RUNTIME, sleep, start, test, until } from "../support/runtime.ts";
-import { link, many, sh, withTree } from "../support/trees.ts";
+import { cli, intoStalledFifo, SAVING } from "../support/cli.ts";
+import { lines, run, RUNTIME, sleep, start, test } from "../support/runtime.ts";
+import { link, many, withTree } from "../support/trees.ts";
 
 const COUNT = 800;
 
@@ -18,13 +18,14 @@ const shell = (script, argv, cwd) => start(["sh", "-c", script, "sh", ...argv], 
 
 /** Starts a run whose errors go to a FIFO whose reader soon stalls, until `drain` is called. */
 async function stalled(cwd, ...flags) {
-  sh("rm -f pipe go; mkfifo pipe", cwd);
-  const script = "exec <pipe; head -c 50000; until [ -e go ]; do sleep .05; done; cat";
-  const reader = shell(script, [], cwd);
-  const writer = shell('exec "$@" >out 2>pipe', [...SAVING, "-L", ...flags, "t"], cwd);
-  await until(() => reader.text().length >= 50_000);
+  const running = await intoStalledFifo(
+    cwd,
+    [...SAVING, "-L", ...flags, "t"],
+    ">out 2>pipe",
+    50_000,
+  );
   await sleep(400);
-  return { writer, drain: async () => (sh("touch go", cwd), (await reader.done).stdout) };
+  return running;
 }
 
 test("a slow reader gets every error, and the paths wait for it", () =>

@@ -3,25 +3,16 @@
 import assert from "node:assert/strict";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import process from "node:process";
-import { LONG, output, SAVING, TREE } from "../support/cli.ts";
+import { intoStalledFifo, LONG, output, SAVING, TREE } from "../support/cli.ts";
 import { NO_FUSE, withFuse } from "../support/fuse.ts";
-import { lines, ROOT, run, sleep, start, test, until } from "../support/runtime.ts";
-import { many, nested, sh, withTree } from "../support/trees.ts";
+import { lines, ROOT, run, sleep, test, until } from "../support/runtime.ts";
+import { many, nested, withTree } from "../support/trees.ts";
 
 /** Starts a run whose output goes to a FIFO whose reader soon stalls, until `drain` is called. */
 async function intoFifo(cwd, ...flags) {
-  sh("rm -f pipe go; mkfifo pipe", cwd);
-  const reader = start([
-    "sh",
-    "-c",
-    "exec <pipe; head -c 200000; until [ -e go ]; do sleep .05; done; cat",
-  ], { cwd });
-  const writer = start(["sh", "-c", 'exec "$@" >pipe', "sh", ...SAVING, ...flags, "t"], { cwd });
   const saved = () =>
     existsSync(`${cwd}/state`) && JSON.parse(readFileSync(`${cwd}/state`, "utf8"));
-  await until(() => reader.text().length >= 200_000);
-  const drain = async () => (sh("touch go", cwd), (await reader.done).stdout);
-  return { writer, saved, drain };
+  return { ...await intoStalledFifo(cwd, [...SAVING, ...flags, "t"], ">pipe", 200_000), saved };
 }
 
 /** The same with a checkpoint, once that has been saved on the way. */
