@@ -160,18 +160,17 @@ test("a root that goes up from a link is the same directory on every runtime", (
     },
   ));
 
-test("every root with .. in it gives what find does, or its error", () => {
-  const here = { d: { x: "" }, f: "", far: link("../far/in"), lf: link("f"), gone: link("no") };
+test("every root with .. in it or / at its end gives what find does, or its error", () => {
+  const links = { far: link("../far/in"), "...": link("../far/in"), lf: link("f") };
+  const here = { d: { x: "" }, f: "", ...links, gone: link("no"), top: link("/") };
   return withTree({ a: { b: { far: { in: {}, f: {} }, here } } }, async (top) => {
     const cwd = `${top}/a/b/here`;
     const names = [...Object.keys(here), "..", "."];
-    const roots = names.flatMap((one) =>
-      ["/..", "/./..", "//../"].flatMap((up) =>
-        ["", ...names.map((other) => `/${other}`), "/f/..", "/far/..", "/usr"].map((end) =>
-          one + up + end
-        )
-      )
-    );
+    const ends = ["", ...names.map((other) => `/${other}`), "/f/..", "/far/..", "/usr", "/f/"];
+    const roots = names.flatMap((one) => [
+      ...["/..", "/./..", "//../"].flatMap((up) => ends.map((end) => one + up + end)),
+      ...["/", "/.", "//", "/./"].map((end) => one + end),
+    ]).filter((root) => !/^top\b(?!.*usr$)|top$/.test(root)); // Deno guards some of what `/` holds.
     const find = ["find", "-H", ...roots, "-maxdepth", "1", "-printf", "%H %P %i\\n"];
     const { stdout, stderr } = await run(["env", "LC_ALL=C", ...find], { cwd });
     const CODES = { "Not a directory": "ENOTDIR", "No such file or directory": "ENOENT" };

@@ -11,7 +11,7 @@ import { callText, portableText, programText } from "../workers/program.ts";
 import type { DenoApi } from "./api.ts";
 import { confined, denoBlockingCalls, denoFfi, hasAllRights, isOrdinary } from "./blocking.ts";
 import { denoCalls } from "./calls.ts";
-import { hasDotDot } from "./dot_dot.ts";
+import { hasDotDot } from "./exact_path.ts";
 import { denoListerSync } from "./lister.ts";
 import { MAX_OPENINGS } from "./openings.ts";
 import { isStubbed } from "./stubs.ts";

@@ -12,7 +12,7 @@ import type { Pool } from "../workers/pool.ts";
 import { blankStat, unboxed } from "../stat_shape.ts";
 import type { DenoApi, DenoDirEntry, FileInfo } from "./api.ts";
 import { hasAllRights } from "./blocking.ts";
-import { hasDotDot, withoutLinks } from "./dot_dot.ts";
+import { endsAsDirectory, hasDotDot, withoutLinks } from "./exact_path.ts";
 import { listedType } from "./lister.ts";
 import { limiter, MAX_OPENINGS, MAX_SLOW_OPENINGS } from "./openings.ts";
 
@@ -40,6 +40,17 @@ function fromFileInfo(info: FileInfo): Stat {
   stat.rdev = unboxed(info.rdev ?? undefined);
   stat.blksize = unboxed(info.blksize ?? undefined);
   stat.blocks = unboxed(info.blocks ?? undefined);
+  return stat;
+}
+
+function mustBeDirectory(path: string): boolean {
+  return !WINDOWS && endsAsDirectory(path);
+}
+
+/** The stat of `path`, for which Deno gave `info`. */
+function statOf(path: string, info: FileInfo): Stat {
+  const stat = fromFileInfo(info);
+  if (stat.type !== "dir" && mustBeDirectory(path)) throw new PosixError("ENOTDIR");
   return stat;
 }
 
@@ -128,11 +139,18 @@ export function denoCalls(
         (path) => inTurn(options?.stream ? few : most, () => list(path, options?.stream)),
       ),
     stat: (path, options) =>
-      attempt(path, options?.follow ? deno.stat : deno.lstat).then(fromFileInfo),
+      attempt(path, options?.follow || mustBeDirectory(path) ? deno.stat : deno.lstat)
+        .then((info) => statOf(path, info)),
     readDirSync: (path, options) =>
       attemptSync(path, (path) => listSync(deno, path, libcFor(path), options?.stream)),
     statSync: (path, options) =>
-      fromFileInfo(attemptSync(path, options?.follow ? deno.statSync : deno.lstatSync)),
+      statOf(
+        path,
+        attemptSync(
+          path,
+          options?.follow || mustBeDirectory(path) ? deno.statSync : deno.lstatSync,
+        ),
+      ),
     readFile: (path) => attempt(path, (path) => inTurn(most, () => deno.readFile(path))),
     readFileSync: (path) => attemptSync(path, deno.readFileSync),
     realPath: (path) => attempt(path, deno.realPath),

@@ -1,6 +1,6 @@
 /**
- * Without every permission, Deno takes `..` out of a path as text, so `link/..` would be the link's
- * directory and not its target's parent. This finds the place that the system would.
+ * Without every permission, Deno tidies a path as text, so `link/..` would be the link's directory
+ * and not its target's parent, and `file/` would be the file. This finds what the system would.
  */
 
 import { PosixError } from "../../core/errors.ts";
@@ -16,6 +16,11 @@ export function hasDotDot(path: string): boolean {
   return path.includes("/..") && /[^/.][^]*\/\.\.(\/|$)|\.\.\.[^]*\/\.\.(\/|$)/.test(path);
 }
 
+/** Whether the end of `path` says that it is a directory, or a link to one that is to be followed. */
+export function endsAsDirectory(path: string): boolean {
+  return path.endsWith("/") || path.endsWith("/.") || path.endsWith("/..");
+}
+
 /** `path`, with each link that comes before a `..` replaced by its real path. */
 export function* withoutLinks(path: string, canRead: CanRead): Steps {
   let done: string[] = [];
@@ -28,8 +33,7 @@ export function* withoutLinks(path: string, canRead: CanRead): Steps {
       if (done.at(-1) !== "") done.pop();
     }
   }
-  // Such an ending asks for a directory.
-  if (done.length > 0 && /\/\.{0,2}$/.test(path)) done.push("");
+  if (done.length > 0 && endsAsDirectory(path)) done.push("");
   return done.length === 0 ? "." : done.join("/") || "/";
 }
 
