@@ -77,6 +77,33 @@ test(
 );
 
 test(
+  "libc does not go down from / into the directories for which Deno asks every permission",
+  () =>
+    withTree({ tree: wide() }, async (cwd) => {
+      const body = async ({ walk, FRONT_ENDS }) => {
+        const keepsWorkers = walk("tree", { stats: true });
+        for (let i = 0; i < 4000; i++) await keepsWorkers.next();
+        await new Promise((resolve) => setTimeout(resolve, 100));
+        const seen = new Set();
+        for (const frontEnd of Object.values(FRONT_ENDS)) {
+          for (const stream of [false, true]) {
+            await frontEnd("/", { maxDepth: 2, stats: false, stream }, ({ code, type, path }) => {
+              if (/^\/(dev|proc|sys)(\/|$)/.test(path)) seen.add(`${code ?? type} ${path}`);
+            });
+          }
+        }
+        await keepsWorkers.return();
+        return [...seen].filter((line) => !/^dir \/\w+$/.test(line)).sort();
+      };
+      for (const deno of [["--allow-read"], ["--allow-read", "--allow-ffi"]]) {
+        const seen = await inChild(body, [], { cwd, deno });
+        assert.deepEqual(seen, ["EACCES /dev", "EACCES /proc", "EACCES /sys"]);
+      }
+    }),
+  only("deno"),
+);
+
+test(
   "a permission that is revoked during a walk holds for its workers too",
   () =>
     withTree({ tree: many(14, wide) }, async (cwd) => {
