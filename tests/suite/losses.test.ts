@@ -157,6 +157,9 @@ test("a root that goes up from a link is the same directory on every runtime", (
       if (RUNTIME !== "deno") return;
       const confined = await inChild(body, [], { cwd, deno: ["--allow-read=near"] });
       assert.deepEqual(confined, ["EACCES ."]);
+      const past = ({ everyWay }) => everyWay("near/../far");
+      const reached = await inChild(past, [], { cwd, deno: ["--allow-read=far"] });
+      assert.deepEqual(reached, ["dir .", "dir in", "file there"]);
     },
   ));
 

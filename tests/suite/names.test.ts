@@ -9,7 +9,7 @@ import { visible } from "../../src/cli/style.ts";
 import OldWalker from "../../src/compat/dir_walker.ts";
 import { walkSync as stdWalkSync } from "../../src/compat/std_walk.ts";
 import { compareNames } from "../../src/core/order.ts";
-import { inChild } from "../support/child.ts";
+import { inChild, RIGHTS } from "../support/child.ts";
 import { cli } from "../support/cli.ts";
 import {
   CANNOT_DROP,
@@ -20,7 +20,7 @@ import {
   test,
   unprivileged,
 } from "../support/runtime.ts";
-import { bytes, FIFO, huge, link, many, sh, wide, withTree } from "../support/trees.ts";
+import { bytes, FIFO, huge, link, many, sh, wide, withTree, write } from "../support/trees.ts";
 import { everyWay, pathsOf } from "../support/walks.ts";
 
 const MAKE_LATIN1 =
@@ -149,6 +149,34 @@ test(
 /** `caf\udce9` beside the directory that its name would be taken for, were the byte lost. */
 const withTwins = (body) =>
   withTree({ "caf\ufffd": { other: "" } }, (root) => (sh(MAKE_LATIN1, root), body(root)));
+
+test(
+  "with any rights, Deno does not take a name that it cannot reach for another",
+  () =>
+    withTwins(async (cwd) => {
+      // Deep in a wide tree, a worker is the one to meet them.
+      write(`${cwd}/tree`, { ...wide(), z: { "caf\ufffd": { other: "" } } });
+      sh(MAKE_LATIN1, `${cwd}/tree/z`);
+      const body = async ({ everyWay, openDir }) => [
+        (await everyWay("tree")).slice(-4),
+        await everyWay("caf\udce9"),
+        await openDir("caf\udce9").catch(({ code }) => code),
+      ];
+      for (const deno of RIGHTS) {
+        assert.deepEqual(await inChild(body, [], { cwd, deno }), [
+          [
+            "dir z/caf\ufffd",
+            "file z/caf\ufffd/other",
+            "EILSEQ z/caf\ufffd\udcff",
+            "EILSEQ z/f\ufffd",
+          ],
+          ["EILSEQ ."],
+          "EILSEQ",
+        ]);
+      }
+    }),
+  only("deno"),
+);
 
 test("a working directory whose name is not UTF-8 is not taken for another", () =>
   withTwins(async (cwd) => {
