@@ -3,7 +3,8 @@
 import type { Stats } from "node:fs";
 import { codeOf, isStarved } from "../../core/errors.ts";
 import type { DirEntry, FsAdapter, Listing, ListingSync } from "../../fs_adapter.ts";
-import { type Encoding, streamDir, streamDirSync } from "./dir_stream.ts";
+import type { Encoding } from "./dir_reading.ts";
+import { streamDir, streamDirSync } from "./dir_stream.ts";
 import { invoke } from "./invoke.ts";
 import {
   BYTES,

@@ -1,0 +1,72 @@
+// Trouble far into a listing, on a real file system: tests/fixtures/long_fs.c.
+import assert from "node:assert/strict";
+import { openPaths } from "../support/descriptors.ts";
+import { NO_FUSE, withFuse } from "../support/fuse.ts";
+import { only, RUNTIME, test } from "../support/runtime.ts";
+import { withTree } from "../support/trees.ts";
+import { FRONT_ENDS } from "../support/walks.ts";
+
+const upTo = (count) => Array.from({ length: count }, (_, i) => `n${i}`);
+
+/** The files of a directory that has lost two at `at`. */
+const survivors = (at) => upTo(at + 200).toSpliced(at, 2);
+
+/** Runs `body` with what checks that a directory gives just `names`, then `codes`, and is closed. */
+const withListings = (body) =>
+  withTree(
+    { mnt: {} },
+    (cwd) =>
+      withFuse("long_fs", { cwd, at: "mnt", flags: ["-s"] }, () =>
+        body(async (directory, names, codes = []) => {
+          const root = `${cwd}/mnt/${directory}`;
+          const all = [{}, { stream: true }, { sort: true }];
+          for (const form of ["walk", "walkSync"]) {
+            for (const options of names.length > 1000 ? all.slice(0, 1) : all) {
+              const how = `${directory} ${form} ${JSON.stringify(options)}`;
+              const seen = [];
+              const note = ({ code, name }) =>
+                seen.push(code ?? name);
+              await FRONT_ENDS[form](root, { ...options, minDepth: 1 }, note);
+              assert.deepEqual(seen.splice(seen.length - codes.length), codes, how);
+              assert.deepEqual(seen.sort(), names.toSorted(), how);
+              assert.ok(!openPaths().includes(root), `${how} is still open`);
+            }
+          }
+        })),
+  );
+
+test(
+  "a listing that fails after many names gives each once, and then one error",
+  () =>
+    withListings(async (gives) => {
+      for (const at of [127, 128, 129, 300, 8191]) await gives(`fail${at}`, upTo(at), ["EIO"]);
+      await gives("fail8300", upTo(RUNTIME === "node" ? 8192 : 8300), ["EIO"]);
+    }),
+  NO_FUSE,
+);
+
+test(
+  "where a file system gives no types, a deleted entry takes no other with it",
+  () =>
+    withListings(async (gives) => {
+      for (const at of [5, 127, 300, 8400]) await gives(`gone${at}`, survivors(at));
+      await gives("late300", survivors(300));
+    }),
+  NO_FUSE,
+);
+
+test(
+  "that holds for a deleted entry whose name is not UTF-8",
+  () => withListings((gives) => gives("odd300", survivors(300))),
+  only("node", "bun") || NO_FUSE,
+);
+
+test(
+  "where Node is too far into a listing to go back for names, it gives an error",
+  () =>
+    withListings(async (gives) => {
+      await gives("late8400", upTo(8320), ["EIO"]);
+      await gives("odd8400", upTo(8400), ["EIO"]);
+    }),
+  only("node") || NO_FUSE,
+);
