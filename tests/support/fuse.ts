@@ -16,6 +16,8 @@ export async function withFuse(name, { cwd, at, flags, env }, body) {
     return await body();
   } finally {
     sh(`umount -l ${at}`, cwd);
+    // A descriptor that a failing test has left open would keep it serving.
+    server.child.kill();
     await server.done;
   }
 }
