@@ -9,8 +9,9 @@ import { nodeAdapter } from "../../src/adapters/node/mod.ts";
 import { webAdapter } from "../../src/adapters/web.ts";
 import { gitignore } from "../../src/filters/mod.ts";
 import { checkAdapter } from "../../src/testing/mod.ts";
-import { only, RUNTIME, test } from "../support/runtime.ts";
-import { FIFO, link, withTree } from "../support/trees.ts";
+import { openPaths } from "../support/descriptors.ts";
+import { only, RUNTIME, test, until } from "../support/runtime.ts";
+import { FIFO, link, many, withTree } from "../support/trees.ts";
 import { everyWay, fault } from "../support/walks.ts";
 
 const TREE = { d: { "é.txt": "héllo", empty: {} }, f: "" };
@@ -41,6 +42,18 @@ test(
     }),
   only("node", "bun"),
 );
+
+test("a walk through nodeAdapter(fs) that stops half-way leaves no listing open", () =>
+  withTree(many(1000), async (root) => {
+    for (const fs of [nodeAdapter(nodeFs), nodeAdapter(nodeFs.promises)]) {
+      const entries = walk(root, { fs, stream: true, readAhead: false, minDepth: 1 });
+      await entries.next();
+      // Bun's `opendir` holds no descriptor.
+      assert.equal(openPaths().includes(root), RUNTIME !== "bun");
+      await entries.return();
+      await until(() => !openPaths().includes(root));
+    }
+  }));
 
 test("nodeAdapter walks memfs", async () => {
   const { fs: volume } = memfs({ "/r/.gitignore": "*.log", "/r/a/x.log": "", "/r/a/é": "1" });

@@ -1,5 +1,7 @@
 // Trouble far into a listing, on a real file system: tests/fixtures/long_fs.c.
 import assert from "node:assert/strict";
+import nodeFs from "node:fs";
+import { nodeAdapter } from "../../src/adapters/node/mod.ts";
 import { openPaths } from "../support/descriptors.ts";
 import { NO_FUSE, withFuse } from "../support/fuse.ts";
 import { only, RUNTIME, test } from "../support/runtime.ts";
@@ -17,16 +19,17 @@ const withListings = (body) =>
     { mnt: {} },
     (cwd) =>
       withFuse("long_fs", { cwd, at: "mnt", flags: ["-s"] }, () =>
-        body(async (directory, names, codes = []) => {
+        body(async (directory, names, codes = [], given = {}) => {
+          const { forms = ["walk", "walkSync"], fs } = given;
           const root = `${cwd}/mnt/${directory}`;
           const all = [{}, { stream: true }, { sort: true }];
-          for (const form of ["walk", "walkSync"]) {
+          for (const form of forms) {
             for (const options of names.length > 1000 ? all.slice(0, 1) : all) {
               const how = `${directory} ${form} ${JSON.stringify(options)}`;
               const seen = [];
               const note = ({ code, name }) =>
                 seen.push(code ?? name);
-              await FRONT_ENDS[form](root, { ...options, minDepth: 1 }, note);
+              await FRONT_ENDS[form](root, { ...options, fs, minDepth: 1 }, note);
               assert.deepEqual(seen.splice(seen.length - codes.length), codes, how);
               assert.deepEqual(seen.sort(), names.toSorted(), how);
               assert.ok(!openPaths().includes(root), `${how} is still open`);
@@ -44,6 +47,15 @@ test(
     }),
   NO_FUSE,
 );
+
+test("it does so through nodeAdapter(fs) too", () =>
+  withListings(async (gives) => {
+    // Bun's `opendir` reads all or nothing, and Deno's blocking call takes a failure for the end.
+    const names = RUNTIME === "bun" ? [] : upTo(300);
+    for (const fs of [nodeAdapter(nodeFs), nodeAdapter(nodeFs.promises)]) {
+      await gives("fail300", names, ["EIO"], { fs, forms: ["walk"] });
+    }
+  }), NO_FUSE);
 
 test(
   "where a file system gives no types, a deleted entry takes no other with it",

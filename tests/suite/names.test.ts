@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdirSync, readFileSync } from "node:fs";
+import nodeFs, { existsSync, mkdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { openDir, pathToBytes, walk, walkSync } from "../../mod.ts";
+import { nodeAdapter } from "../../src/adapters/node/mod.ts";
 import { bytesToPath } from "../../src/text/names.ts";
 import { visible } from "../../src/cli/style.ts";
 import OldWalker from "../../src/compat/dir_walker.ts";
@@ -135,10 +136,17 @@ test(
   () =>
     withTree({ ...wide(), z: { "caf\ufffd": "" } }, async (root) => {
       sh(MAKE_LATIN1, `${root}/z`);
+      const expected = ["file z/caf\ufffd", "EILSEQ z/caf\ufffd\udcff", "EILSEQ z/f\ufffd"];
       for (const stats of [false, true]) {
         assert.deepEqual(
           (await everyWay(root, { stats })).slice(-3),
-          ["file z/caf\ufffd", "EILSEQ z/caf\ufffd\udcff", "EILSEQ z/f\ufffd"],
+          expected,
+        );
+      }
+      for (const fs of [nodeAdapter(), nodeAdapter(nodeFs)]) {
+        assert.deepEqual(
+          (await everyWay(`${root}/z`, { fs })).slice(1),
+          expected.map((line) => line.replace("z/", "")),
         );
       }
       await assert.rejects(walk(root).toArray(), /not UTF-8, so Deno cannot reach it/);

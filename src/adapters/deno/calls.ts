@@ -1,11 +1,12 @@
 /** The plain adapter over Deno's own file calls. */
 
-import { codeOf, PosixError } from "../../core/errors.ts";
+import { PosixError } from "../../core/errors.ts";
 import { hasStrayBytes } from "../../text/names.ts";
 import type { DirEntry, FsAdapter, Listing, ListingSync, Stat } from "../../fs_adapter.ts";
 import { pathToBytes } from "../../path_to_bytes.ts";
 import { WINDOWS } from "../host.ts";
 import { type Binding, streamIn } from "../libc/binding.ts";
+import { notVanished, Suspects, unreachable } from "../lost_bytes.ts";
 import { respell } from "../respell.ts";
 import { isHuge, sample, streamOfEach } from "../streams.ts";
 import type { Pool } from "../workers/pool.ts";
@@ -159,44 +160,28 @@ export function denoCalls(
   };
 }
 
-function unreachable(cause?: unknown): Error {
-  const reason = "its name is not UTF-8, so Deno cannot reach it; Node and Bun can";
-  return new PosixError("EILSEQ", reason, { cause });
-}
-
 /** Deno's own error, with a POSIX code. */
 function translate(error: unknown, path: string): unknown {
   const { name } = error as Error;
   if (name === "NotCapable") return Object.assign(error as Error, { code: "EACCES" });
-  const lossy = codeOf(error) === "ENOENT" && /\ufffd[^/]*$/.test(path);
-  return lossy ? unreachable(error) : error;
+  return notVanished(error, path);
 }
 
 /** Converts the entries of one listing. */
 class Converter {
-  #lossy: Map<string, number> | undefined = undefined;
+  readonly #suspects = new Suspects();
 
   convert(entry: DenoDirEntry): DirEntry {
     const { name } = entry;
-    return name.includes("\ufffd") ? this.#suspect(name) : { name, type: listedType(entry) };
+    return name.includes("\ufffd") ? this.#suspects.entry(name) : { name, type: listedType(entry) };
   }
 
   /** An entry from libc, which has every byte, as Deno would have named it. */
   restate(entry: DirEntry): DirEntry {
     if (entry.name.isWellFormed() && !entry.name.includes("\ufffd")) return entry;
-    return this.#suspect(
+    return this.#suspects.entry(
       new TextDecoder("utf-8", { ignoreBOM: true }).decode(pathToBytes(entry.name)),
     );
-  }
-
-  /**
-   * U+FFFD may be the real character or a lost byte; the stat that `unknown` brings tells which.
-   * Of several names that read the same at most one is real, so the rest are made unreachable.
-   */
-  #suspect(name: string): DirEntry {
-    const earlier = (this.#lossy ??= new Map()).get(name) ?? 0;
-    this.#lossy.set(name, earlier + 1);
-    return { name: name + "\udcff".repeat(earlier), type: "unknown" };
   }
 }
 

@@ -10,6 +10,7 @@ import { builtin } from "../builtin.ts";
 import { WINDOWS } from "../host.ts";
 import { nodeCalls } from "../node_fs/calls.ts";
 import { makeNodeAdapter } from "./adapter.ts";
+import { onDeno } from "./on_deno.ts";
 
 /**
  * An object shaped like `node:fs` or `node:fs/promises`. Its `opendir`, `readFile`, `realpath` and
@@ -45,5 +46,6 @@ export function nodeAdapter(fs?: NodeFs): FsAdapter {
   // Windows takes `/` too, and an in-memory `fs` may take nothing else; but `\` must be known as a
   // separator there, or a name that holds one could leave the root.
   const plain: FsAdapter = { ...nodeCalls(target, true), separator: WINDOWS ? "\\" : "/" };
-  return fs !== undefined || "Deno" in globalThis ? plain : makeNodeAdapter(target, plain);
+  if ("Deno" in globalThis) return onDeno(plain);
+  return fs !== undefined ? plain : makeNodeAdapter(target, plain);
 }

@@ -4,6 +4,7 @@ import type { Dir } from "node:fs";
 import type { DirEntry, Listing, ListingSync } from "../../fs_adapter.ts";
 import { withPath } from "../respell.ts";
 import { BATCH, streamOf, streamOfSync } from "../streams.ts";
+import { type AsyncDir, mendedOnDeno } from "./deno_dir.ts";
 import { DirReading, type Encoding } from "./dir_reading.ts";
 import { invoke } from "./invoke.ts";
 import { nativePath } from "./values.ts";
@@ -20,7 +21,8 @@ export async function streamDir(
   encoding: Encoding,
   whole: () => Promise<DirEntry[]>,
 ): Promise<Listing> {
-  const open = (options: object): Promise<Dir> => invoke(fs, "opendir", nativePath(path), options);
+  const open = (options: object): Promise<AsyncDir> =>
+    invoke<Dir>(fs, "opendir", nativePath(path), options).then(mendedOnDeno);
   let dir = await open({ encoding, bufferSize: BATCH });
   const reading = new DirReading(encoding);
   return streamOf(async () => {
@@ -78,7 +80,7 @@ export function streamDirSync(
 }
 
 /** Reads for as long as that is the step, with one promise for all of it. */
-function readOn(dir: Dir, reading: DirReading): Promise<void> {
+function readOn(dir: AsyncDir, reading: DirReading): Promise<void> {
   return new Promise((resolve, reject) =>
     dir.read(function take(error, dirent) {
       if (error) return reject(error);

@@ -88,10 +88,7 @@ export function relist(bytes: readonly Listed[], lossy: readonly DirEntry[]): Di
   const types = new Map(lossy.map(({ name, type }) => [name, type]));
   return bytes.map((listed) => {
     const entry = fromListed(listed);
-    // Deno makes its bytes from text.
-    if (ArrayBuffer.isView((listed as Dirent<Buffer>).name) && !("Deno" in globalThis)) {
-      return entry;
-    }
+    if (ArrayBuffer.isView((listed as Dirent<Buffer>).name)) return entry;
     const { name } = entry;
     return { name, type: (name.includes("\ufffd") ? undefined : types.get(name)) ?? "unknown" };
   });
