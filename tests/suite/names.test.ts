@@ -12,6 +12,7 @@ import { walkSync as stdWalkSync } from "../../src/compat/std_walk.ts";
 import { compareNames } from "../../src/core/order.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
 import { cli } from "../support/cli.ts";
+import { openPaths } from "../support/descriptors.ts";
 import {
   CANNOT_DROP,
   has,
@@ -265,6 +266,7 @@ async function expectFindsNames(dir) {
     const lines = entries.map(({ type, name }) => type[0] + bytes(name).toString("latin1"));
     assert.deepEqual(lines.sort(), expected);
   }
+  assert.ok(!openPaths().includes(dir));
 }
 
 const LONG = "x".repeat(150);
@@ -281,12 +283,13 @@ test(
   () =>
     withTree({ mnt: {} }, async (root) => {
       // With no index, long names are listed as they were made. The strays must come late, since
-      // a whole listing stands in for a first batch that fails.
+      // a failure starts the listing over. As Latin-1, the first file has the last directory's name.
       mountImage(root, "^filetype,^dir_index");
       try {
         const big = `${root}/mnt/big`;
         mkdirSync(big);
-        sh(`seq -f ${LONG}%g 2500 | xargs touch; ${MAKE_STRAYS}`, big);
+        sh(`touch é${LONG}; seq -f ${LONG}%g 2500 | xargs touch; mkdir Ã©${LONG}`, big);
+        sh(MAKE_STRAYS, big);
         await expectFindsNames(big);
       } finally {
         sh("umount mnt", root);
