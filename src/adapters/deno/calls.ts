@@ -48,6 +48,10 @@ function mustBeDirectory(path: string): boolean {
   return !WINDOWS && endsAsDirectory(path);
 }
 
+function follows(path: string, options?: { follow?: boolean }): boolean {
+  return options?.follow || mustBeDirectory(path);
+}
+
 /** The stat of `path`, for which Deno gave `info`. */
 function statOf(path: string, info: FileInfo): Stat {
   const stat = fromFileInfo(info);
@@ -140,18 +144,12 @@ export function denoCalls(
         (path) => inTurn(options?.stream ? few : most, () => list(path, options?.stream)),
       ),
     stat: (path, options) =>
-      attempt(path, options?.follow || mustBeDirectory(path) ? deno.stat : deno.lstat)
+      attempt(path, follows(path, options) ? deno.stat : deno.lstat)
         .then((info) => statOf(path, info)),
     readDirSync: (path, options) =>
       attemptSync(path, (path) => listSync(deno, path, libcFor(path), options?.stream)),
     statSync: (path, options) =>
-      statOf(
-        path,
-        attemptSync(
-          path,
-          options?.follow || mustBeDirectory(path) ? deno.statSync : deno.lstatSync,
-        ),
-      ),
+      statOf(path, attemptSync(path, follows(path, options) ? deno.statSync : deno.lstatSync)),
     readFile: (path) => attempt(path, (path) => inTurn(most, () => deno.readFile(path))),
     readFileSync: (path) => attemptSync(path, deno.readFileSync),
     realPath: (path) => attempt(path, deno.realPath),
@@ -167,42 +165,34 @@ function translate(error: unknown, path: string): unknown {
   return notVanished(error, path);
 }
 
-/** Converts the entries of one listing. */
-class Converter {
-  readonly #suspects = new Suspects();
-
-  convert(entry: DenoDirEntry): DirEntry {
+/** Gives what converts the entries of one listing. */
+function converter(): (entry: DenoDirEntry) => DirEntry {
+  const suspects = new Suspects();
+  return (entry) => {
     const { name } = entry;
-    return name.includes("\ufffd") ? this.#suspects.entry(name) : { name, type: listedType(entry) };
-  }
-
-  /** An entry from libc, which has every byte, as Deno would have named it. */
-  restate(entry: DirEntry): DirEntry {
-    if (entry.name.isWellFormed() && !entry.name.includes("\ufffd")) return entry;
-    return this.#suspects.entry(
-      new TextDecoder("utf-8", { ignoreBOM: true }).decode(pathToBytes(entry.name)),
-    );
-  }
+    return name.includes("\ufffd") ? suspects.entry(name) : { name, type: listedType(entry) };
+  };
 }
 
-/** Gives what restates the batches of one listing from libc. */
+/** Gives what names the entries of one listing from libc, which has every byte, as Deno would have. */
 function restater(): (entries: DirEntry[]) => DirEntry[] {
-  const converter = new Converter();
-  return (entries) => entries.map((entry) => converter.restate(entry));
+  const suspects = new Suspects();
+  const restate = (entry: DirEntry): DirEntry => {
+    const { name } = entry;
+    if (name.isWellFormed() && !name.includes("\ufffd")) return entry;
+    return suspects.entry(new TextDecoder("utf-8", { ignoreBOM: true }).decode(pathToBytes(name)));
+  };
+  return (entries) => entries.map(restate);
 }
 
 function listSync(deno: DenoApi, path: string, libc?: Binding, stream?: boolean): ListingSync {
   const exact = libc?.listSync(path, stream, restater());
   if (exact !== undefined) return exact;
-  const converter = new Converter();
-  const entries: DirEntry[] = [];
-  for (const entry of deno.readDirSync(path)) entries.push(converter.convert(entry));
-  return entries;
+  return Array.from(deno.readDirSync(path), converter());
 }
 
 function stream(deno: DenoApi, path: string): ReturnType<typeof streamOfEach> {
-  const converter = new Converter();
-  return streamOfEach(deno.readDir(path)[Symbol.asyncIterator](), (one) => converter.convert(one));
+  return streamOfEach(deno.readDir(path)[Symbol.asyncIterator](), converter());
 }
 
 async function whole(deno: DenoApi, path: string): Promise<DirEntry[]> {

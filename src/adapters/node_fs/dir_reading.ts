@@ -61,20 +61,7 @@ export class DirReading {
   }
 
   failed(cause: unknown): void {
-    if (this.#step === "reopen" && this.#count >= MAX_KEPT) {
-      // That was only a precaution, and the first `Dir` is still good.
-      this.#kept = undefined;
-      this.#step = "read";
-    } else if (this.#step !== "read" || !failedOnAnEntry(cause)) {
-      this.#failure ??= { cause };
-      this.#step = this.#step === "read" && this.#kept && !this.#singly ? "reopen" : "end";
-    } else if (this.#singly && this.#addFailed(cause)) return;
-    else if (this.#kept) this.#step = this.#singly ? "list" : "reopen";
-    else {
-      const reason = "the runtime lost its place when an entry changed";
-      this.#failure ??= { cause: new PosixError("EIO", reason, { cause }) };
-      this.#step = "end";
-    }
+    this.#step = this.#recover(cause);
   }
 
   /** The next batch. After the last, it throws the listing's failure or gives `undefined`. */
@@ -92,6 +79,24 @@ export class DirReading {
     if (!this.#singly && this.#last?.constructor.name === "DirentFromStats") this.#step = "reopen";
     else this.#kept = undefined;
     return batch;
+  }
+
+  /** The step that follows a failure of this one. */
+  #recover(cause: unknown): Step {
+    if (this.#step === "reopen" && this.#count >= MAX_KEPT) {
+      // That was only a precaution, and the first `Dir` is still good.
+      this.#kept = undefined;
+      return "read";
+    }
+    if (this.#step !== "read" || !failedOnAnEntry(cause)) {
+      this.#failure ??= { cause };
+      return this.#step === "read" && this.#kept && !this.#singly ? "reopen" : "end";
+    }
+    if (this.#singly && this.#addFailed(cause)) return "read";
+    if (this.#kept) return this.#singly ? "list" : "reopen";
+    const reason = "the runtime lost its place when an entry changed";
+    this.#failure ??= { cause: new PosixError("EIO", reason, { cause }) };
+    return "end";
   }
 
   #add(entry: DirEntry): void {
