@@ -11,10 +11,8 @@ import { only, ROOT, RUNTIME, test, until } from "../support/runtime.ts";
 import { huge, link, many, wide, withTree } from "../support/trees.ts";
 
 /** Walks `secret` while a large walk keeps whatever workers there are running. */
-async function besideALargeWalk({ walk }) {
-  const large = walk("tree", { stats: true });
-  for (let i = 0; i < 4000; i++) await large.next();
-  await new Promise((resolve) => setTimeout(resolve, 100));
+async function besideALargeWalk({ walk, largeWalkUnderWay }) {
+  const large = await largeWalkUnderWay("tree");
   const seen = [];
   for (const root of ["secret", "secret/n0"]) {
     const options = { stats: true, onError: ({ code }) => seen.push(code) };
@@ -80,10 +78,8 @@ test(
   "libc does not go down from / into the directories for which Deno asks every permission",
   () =>
     withTree({ tree: wide() }, async (cwd) => {
-      const body = async ({ walk, FRONT_ENDS }) => {
-        const keepsWorkers = walk("tree", { stats: true });
-        for (let i = 0; i < 4000; i++) await keepsWorkers.next();
-        await new Promise((resolve) => setTimeout(resolve, 100));
+      const body = async ({ largeWalkUnderWay, FRONT_ENDS }) => {
+        const keepsWorkers = await largeWalkUnderWay("tree");
         const seen = new Set();
         for (const frontEnd of Object.values(FRONT_ENDS)) {
           for (const stream of [false, true]) {
@@ -155,10 +151,8 @@ test(
   "a revoked permission holds for the links that workers would follow",
   () =>
     withTree({ tree: wide(), to: "", links: many(8000, () => link("../to")) }, async (cwd) => {
-      const body = async ({ walk }) => {
-        const keepsWorkers = walk("tree", { stats: true });
-        for (let i = 0; i < 4000; i++) await keepsWorkers.next();
-        await new Promise((resolve) => setTimeout(resolve, 100));
+      const body = async ({ walk, largeWalkUnderWay }) => {
+        const keepsWorkers = await largeWalkUnderWay("tree");
         const seen = { entries: 0, errors: 0 };
         const options = { followSymlinks: true, sort: true, onError: () => seen.errors++ };
         for await (const _ of walk("links", options)) {

@@ -62,6 +62,14 @@ export function upTo(relativePath, root, options) {
   return entries;
 }
 
+/** A walk that has given 4,000 entries of `root`, and keeps its workers running until it is ended. */
+export async function largeWalkUnderWay(root) {
+  const entries = walk(root, { stats: true });
+  for (let i = 0; i < 4000; i++) await entries.next();
+  await new Promise((resolve) => setTimeout(resolve, 100));
+  return entries;
+}
+
 /** Every way to walk. Each calls `seen` with each entry and error. */
 export const FRONT_ENDS = {
   async DirWalker(root, options, seen) {
