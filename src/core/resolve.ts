@@ -82,8 +82,15 @@ export function* vanished(
   let root = parent;
   while (root.depth > 0) root = root.parent!;
   const [now] = yield* statAll([root.path], true);
-  return !(now instanceof Failure) && now.type === "dir" && now.ino === root.ino &&
-    now.dev === root.dev;
+  return isSameFile(now, { type: "dir", dev: root.dev, ino: root.ino });
+}
+
+type Identity = Pick<Stat, "type" | "dev" | "ino">;
+
+/** Whether two stats succeeded, and show no sign of being of two files. */
+export function isSameFile(a: Identity | Failure, b: Identity | Failure): boolean {
+  if (a instanceof Failure || b instanceof Failure) return false;
+  return a.type === b.type && a.dev === b.dev && a.ino === b.ino;
 }
 
 /** Stats children of `parent` together, fills in their entries, and gives one item for each. */

@@ -1,6 +1,7 @@
 // A walk makes a relative root absolute, which must not show.
 import assert from "node:assert/strict";
 import { inChild, RIGHTS } from "../support/child.ts";
+import { CANNOT_MOUNT } from "../support/mounts.ts";
 import { CANNOT_DROP, lines, RUNTIME, test, unprivileged } from "../support/runtime.ts";
 import { huge, sh, wide, withTree } from "../support/trees.ts";
 
@@ -126,4 +127,63 @@ test("after a change of the working directory, such a path is an error and no lo
       return errors;
     };
     assert.deepEqual(await inChild(body, [], { cwd }), Array(3).fill("ENAMETOOLONG"));
+  }));
+
+const TWO_HOMES = { here: { sub: { mine: "" } }, other: { sub: { theirs: "" }, only_there: {} } };
+
+/**
+ * What each front end gives for three roots, once `process.cwd()` names another directory:
+ * by the command `change`, or else by a patch.
+ */
+async function foundAfter({ FRONT_ENDS, process }, change) {
+  const cwd = process.cwd();
+  if (change === null) process.cwd = () => `${cwd}/../other`;
+  else process.getBuiltinModule("node:child_process").execSync(change);
+  const results = [];
+  for (const root of [".", "sub", "only_there"]) {
+    const found = [];
+    for (const frontEnd of Object.values(FRONT_ENDS)) {
+      const seen = [];
+      await frontEnd(root, {}, ({ code, path }) => seen.push(code ?? path));
+      found.push(seen.sort());
+    }
+    results.push(found);
+  }
+  return results;
+}
+
+const findsItsOwn = (change, wrap) =>
+  withTree(TWO_HOMES, async (top) => {
+    const results = await inChild(foundAfter, [change], { cwd: `${top}/here`, wrap });
+    const expected = [[".", "sub", "sub/mine"], ["sub", "sub/mine"], ["ENOENT"]];
+    assert.deepEqual(results, expected.map((paths) => Array(3).fill(paths)));
+  });
+
+test("a working directory that was replaced before the walk is still the one walked", () =>
+  findsItsOwn("cd ..; mv here was; mv other here"));
+
+test("so is one that process.cwd() has been made to lie about", () => findsItsOwn(null));
+
+test(
+  "so is one that has been mounted over",
+  () => findsItsOwn("mount --bind ../other ../here", (argv) => ["unshare", "-m", ...argv]),
+  CANNOT_MOUNT,
+);
+
+test("a change of the working directory as the root is looked for has no effect", () =>
+  withTree(TWO_HOMES, async (top) => {
+    const body = async ({ walk, process }, top) => {
+      const results = [];
+      for (const root of ["sub", "only_there"]) {
+        process.chdir(`${top}/here`);
+        const seen = [];
+        const entries = walk(root, { onError: ({ code }) => seen.push(code) });
+        let next = entries.next();
+        process.chdir(`${top}/other`);
+        for (; !(await next).done; next = entries.next()) seen.push((await next).value.path);
+        results.push(seen);
+      }
+      return results;
+    };
+    assert.deepEqual(await inChild(body, [top]), [["sub", "sub/mine"], ["ENOENT"]]);
   }));

@@ -8,6 +8,21 @@ export class Pin {
   readonly #cwd = workingDirectory();
   readonly #prefix = this.#cwd.endsWith("/") ? this.#cwd : this.#cwd + "/";
 
+  /** Gives none if the working directory is gone, or may not be asked for. */
+  static here(): Pin | undefined {
+    try {
+      return new Pin();
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** Whether the process now works in another directory. */
+  get left(): boolean {
+    const now = Pin.here();
+    return now === undefined || now.#cwd !== this.#cwd;
+  }
+
   /** Makes `path` absolute. On POSIX, `..` is left for the system to resolve. */
   locate(path: string): string {
     if (!WINDOWS) return path.charCodeAt(0) === 47 ? path : this.#prefix + path;
@@ -22,9 +37,9 @@ export class Pin {
     return caught(() => call(path), (error) => {
       respell(error, path, given);
       // It may be past the system's limit only by what was put before it.
-      if (codeOf(error) !== "ENAMETOOLONG" || this.#left()) throw error;
+      if (codeOf(error) !== "ENAMETOOLONG" || this.left) throw error;
       return caught(() => call(given), (second) => {
-        throw this.#left() ? error : second;
+        throw this.left ? error : second;
       });
     });
   }
@@ -34,15 +49,6 @@ export class Pin {
     return caught(call, (error) => {
       throw respell(error, this.locate(given), given);
     });
-  }
-
-  /** Whether the process now works in another directory. */
-  #left(): boolean {
-    try {
-      return workingDirectory() !== this.#cwd;
-    } catch {
-      return true;
-    }
   }
 }
 

@@ -2,6 +2,7 @@ import { Batch, nameOf } from "../../core/batch.ts";
 import { type Call, Failure } from "../../core/call.ts";
 import type { Settings } from "../../core/plan.ts";
 import type { Answer, Target } from "../../core/reader.ts";
+import { isSameFile } from "../../core/resolve.ts";
 import { nextTurn } from "../../drivers/event_loop.ts";
 import type { Stat } from "../../fs_adapter.ts";
 import { packNames, unpackRun, unpackStat, withRows } from "../workers/packed.ts";
@@ -245,23 +246,24 @@ export class RunReader extends PlainReader {
 
   /**
    * A walk's first call. From here on its paths are absolute, so `chdir` cannot move it, unless the
-   * root can be reached only from the working directory.
+   * working directory's name does not lead to the root. That name may be out of reach, mounted over,
+   * or since given to another directory: Node and Bun remember it.
    */
   #findRoot(root: string, done: (stats: (Stat | Failure)[]) => void): void {
-    const found = ([stat]: (Stat | Failure)[]): void => {
+    const found = (stat: Stat | Failure): void => {
       if (!(stat instanceof Failure)) this.#trust(root, stat);
       done([stat]);
     };
+    const pin = this.pin = Pin.here();
     this.#begun = true;
-    try {
-      this.pin = new Pin();
-    } catch {
-      // The working directory is gone, or may not be asked for.
-    }
-    super.stats([root], true, (stats) => {
-      if (!(stats[0] instanceof Failure) || this.locate(root) === root) return found(stats);
+    super.stats([root], true, ([pinned]) => {
+      if (this.locate(root) === root) return found(pinned);
       this.pin = undefined;
-      super.stats([root], true, found);
+      super.stats([root], true, ([direct]) => {
+        if (!isSameFile(pinned, direct) && !pin!.left) return found(direct);
+        this.pin = pin;
+        found(pinned);
+      });
     });
   }
 
