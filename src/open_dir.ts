@@ -1,5 +1,7 @@
 import { defaultAdapter } from "./adapters/detect.ts";
 import { badEntry, isDirEntry, nonsense, streamFrom } from "./adapters/readers/answers.ts";
+import { isIntact } from "./adapters/readers/choose.ts";
+import { Pin } from "./adapters/readers/pin.ts";
 import type { Stream } from "./core/call.ts";
 import { type Place, PosixError, show, walkError } from "./core/errors.ts";
 import { Paths } from "./core/paths.ts";
@@ -37,11 +39,12 @@ export async function openDir(
     { fs: ADAPTER },
   );
   const paths = new Paths(path, fs.separator, "Cannot open directory");
+  const pin = isIntact(fs) && !paths.isAbsolute(paths.root) ? Pin.here() : undefined;
   try {
     const listing = await fs.readDir(paths.root, { stream: true });
     const source = streamFrom(Array.isArray(listing) ? [listing].values() : listing, false)?.source;
     if (source === undefined) throw nonsense(listing, "a listing");
-    return new OpenDirectory(fs, paths, source);
+    return new OpenDirectory(fs, paths, pin, source);
   } catch (cause) {
     throw walkError("open directory", placeOf(paths), cause);
   }
@@ -54,6 +57,7 @@ function placeOf({ root }: Paths): Place {
 class OpenDirectory implements DirHandle {
   readonly #fs: FsAdapter;
   readonly #paths: Paths;
+  readonly #pin: Pin | undefined;
   #source: Stream["source"] | undefined;
   #batch: readonly DirEntry[] = [];
   #at = 0;
@@ -63,9 +67,10 @@ class OpenDirectory implements DirHandle {
   #queue: Promise<unknown> = Promise.resolve();
   #closing: Promise<void> | undefined = undefined;
 
-  constructor(fs: FsAdapter, paths: Paths, source: Stream["source"]) {
+  constructor(fs: FsAdapter, paths: Paths, pin: Pin | undefined, source: Stream["source"]) {
     this.#fs = fs;
     this.#paths = paths;
+    this.#pin = pin;
     this.#source = source;
   }
 
@@ -125,8 +130,10 @@ class OpenDirectory implements DirHandle {
 
   /** An entry that cannot be stat'ed is still a name in the directory, so it stays `unknown`. */
   async #withType({ name }: DirEntry): Promise<DirEntry> {
+    const given = this.#paths.rootPrefix + name;
+    const path = this.#pin?.left ? this.#pin.locate(given) : given;
     try {
-      return { name, type: (await this.#fs.stat(this.#paths.rootPrefix + name)).type };
+      return { name, type: (await this.#fs.stat(path)).type };
     } catch {
       return { name, type: "unknown" };
     }

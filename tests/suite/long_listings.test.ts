@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import nodeFs from "node:fs";
 import { nodeAdapter } from "../../src/adapters/node/mod.ts";
+import { inChild } from "../support/child.ts";
 import { openPaths } from "../support/descriptors.ts";
 import { NO_FUSE, withFuse } from "../support/fuse.ts";
 import { only, RUNTIME, test } from "../support/runtime.ts";
@@ -82,3 +83,61 @@ test(
     }),
   only("node") || NO_FUSE,
 );
+
+/** Gives the result of `body` in a child, beside a directory `other` that shares one name. */
+const besideAnother = (body) =>
+  withTree(
+    { mnt: {}, other: { n400: {}, stranger: "" } },
+    (cwd) =>
+      withFuse("long_fs", { cwd, at: "mnt", flags: ["-s"] }, () => inChild(body, [cwd], { cwd })),
+  );
+
+test("a listing is never finished from a directory that has taken its place", async () => {
+  const results = await besideAnother(async ({ FRONT_ENDS, fs }) => {
+    const results = [];
+    const pointAt = (
+      target,
+    ) => (fs.rmSync("root", { force: true }), fs.symlinkSync(target, "root"));
+    for (const directory of ["gone900", "fail300"]) {
+      for (const form of ["walk", "walkSync"]) {
+        const seen = [];
+        pointAt(`mnt/${directory}`);
+        const options = { stream: true, readAhead: false, minDepth: 1 };
+        await FRONT_ENDS[form]("root", options, ({ code, name }) => {
+          if (seen.push(code ?? name) === 1) pointAt("other");
+        });
+        results.push(seen);
+      }
+    }
+    return results;
+  });
+  for (const seen of results) {
+    assert.ok(!seen.includes("stranger"));
+    assert.ok(seen.length >= 1098 || /^E(NOENT|IO)$/.test(seen.at(-1)), String(seen.slice(-3)));
+  }
+}, NO_FUSE);
+
+test("nor does openDir take names or types from a new working directory", async () => {
+  const results = await besideAnother(async ({ openDir, process }, top) => {
+    const results = [];
+    for (const readsFirst of [false, true]) {
+      process.chdir(`${top}/mnt/gone900`);
+      const dir = await openDir(".");
+      const entries = readsFirst ? [await dir.read()] : [];
+      process.chdir(`${top}/other`);
+      let code;
+      try {
+        for await (const entry of dir) entries.push(entry);
+      } catch (error) {
+        code = error.code;
+      }
+      const known = entries.filter(({ type }) => type !== "unknown");
+      results.push({ code, known: known.map(({ name, type }) => `${name} ${type}`) });
+    }
+    return results;
+  });
+  const files = survivors(900).map((name) => `${name} file`);
+  // Node looks for each type itself, by the path that was opened.
+  const broken = [0, 128].map((count) => ({ code: "ENOENT", known: files.slice(0, count) }));
+  assert.deepEqual(results, RUNTIME === "node" ? broken : Array(2).fill({ known: files }));
+}, NO_FUSE);

@@ -1,6 +1,7 @@
 /** Streamed listings over `opendir`. */
 
-import type { Dir } from "node:fs";
+import type { Dir, Stats } from "node:fs";
+import { PosixError } from "../../core/errors.ts";
 import type { DirEntry, Listing, ListingSync } from "../../fs_adapter.ts";
 import { withPath } from "../respell.ts";
 import { BATCH, streamOf, streamOfSync } from "../streams.ts";
@@ -23,11 +24,16 @@ export async function streamDir(
 ): Promise<Listing> {
   const open = (options: object): Promise<AsyncDir> =>
     invoke<Dir>(fs, "opendir", nativePath(path), options).then(mendedOnDeno);
-  let dir = await open({ encoding, bufferSize: BATCH });
+  const stat = (): Promise<Stats> => invoke(fs, "stat", nativePath(path));
+  let [dir, opened] = await Promise.all([
+    open({ encoding, bufferSize: BATCH }),
+    stat().catch(() => undefined),
+  ]);
   const reading = new DirReading(encoding);
   return streamOf(async () => {
     while (reading.step) {
       try {
+        if (reading.step !== "read" && opened) mustStillBe(opened, await stat());
         if (reading.step === "read") await readOn(dir, reading);
         else if (reading.step === "list") reading.listed(await whole());
         else {
@@ -58,11 +64,19 @@ export function streamDirSync(
       throw withPath(error, path);
     }
   };
+  const stat = (): Stats => fs.statSync(nativePath(path));
   let dir = open({ encoding, bufferSize: BATCH });
+  let opened: Stats | undefined;
+  try {
+    opened = stat();
+  } catch {
+    // The listing may not need it.
+  }
   const reading = new DirReading(encoding);
   return streamOfSync(() => {
     while (reading.step) {
       try {
+        if (reading.step !== "read" && opened) mustStillBe(opened, stat());
         if (reading.step === "read") reading.read(dir.readSync());
         else if (reading.step === "list") reading.listed(whole());
         else {
@@ -77,6 +91,12 @@ export function streamDirSync(
     }
     return reading.take();
   }, () => dir.closeSync());
+}
+
+/** A second reading goes by the path, which may by now lead to another directory. */
+function mustStillBe(opened: Stats, now: Stats): void {
+  if (now.dev === opened.dev && now.ino === opened.ino) return;
+  throw new PosixError("ENOENT", "its path now leads to another directory");
 }
 
 /** Reads for as long as that is the step, with one promise for all of it. */

@@ -13,11 +13,15 @@ export function withReader(fs: FsAdapter, makeReader: MakeReader): FsAdapter {
   return fs;
 }
 
-/** A walk's reader. An adapter that has been wrapped, spread or patched has its methods called. */
+/** Whether `fs` is one of our adapters, and has not been wrapped, spread or patched. */
+export function isIntact(fs: FsAdapter): boolean {
+  const members = own.get(fs)?.members;
+  return members !== undefined &&
+    (Object.keys(members) as (keyof FsAdapter)[]).every((key) => fs[key] === members[key]);
+}
+
+/** A walk's reader. Any adapter but an intact one has its methods called. */
 export function readerFor(settings: Settings): Reader {
   const { fs } = settings;
-  const known = own.get(fs);
-  const intact = known !== undefined &&
-    (Object.keys(known.members) as (keyof FsAdapter)[]).every((k) => fs[k] === known.members[k]);
-  return intact ? known.makeReader(settings) : new PlainReader(settings);
+  return isIntact(fs) ? own.get(fs)!.makeReader(settings) : new PlainReader(settings);
 }
