@@ -56,7 +56,8 @@ export function webAdapter(handle: WebDirectoryHandle): FsAdapter {
       `Cannot make a web adapter of ${show(handle)}: it must be a FileSystemDirectoryHandle`,
     );
   }
-  // A handle stands for a path, not for one directory, so a remembered one cannot go stale.
+  // A handle stands for a path, not for one directory, so a remembered one cannot go stale. Once a
+  // file has that path it gives `ENOENT` for `ENOTDIR`, and a walk treats the two alike.
   const parents = new Map<string, WebDirectoryHandle>();
   const directoryAt = async (names: readonly string[]): Promise<WebDirectoryHandle> => {
     const key = names.join("/");

@@ -6,6 +6,7 @@ import { has, ROOT, test } from "../support/runtime.ts";
 import { sh } from "../support/trees.ts";
 
 const BROWSER = ["chromium", "chromium-browser", "google-chrome"].find(has);
+const NO_BROWSER = !BROWSER && "needs Chromium";
 
 /** Runs in the page, on the npm build as it is, with no bundler. */
 async function inPage() {
@@ -48,7 +49,8 @@ async function inPage() {
   return { events, counts, errors };
 }
 
-test("webAdapter walks the origin-private file system in a real browser", async () => {
+/** Gives the result of `body` in a page that has the npm build at its top. */
+async function inBrowser(body) {
   const server = createServer(async ({ url }, response) => {
     const script = url.endsWith(".js") && await readFile(`${ROOT}dist${url}`).catch(() => false);
     response.writeHead(200, { "content-type": script ? "text/javascript" : "text/html" });
@@ -59,17 +61,74 @@ test("webAdapter walks the origin-private file system in a real browser", async 
   try {
     const page = await browser.newPage();
     await page.goto(`http://127.0.0.1:${server.address().port}/`);
-    const { events, counts, errors } = await page.evaluate(inPage);
-    assert.deepEqual(events, [
-      ...["dir . 0", "dir docs 0", "dir docs/empty 0", "pop docs/empty 0"],
-      ...["file docs/é.txt 5", "pop docs 0", "pop . 0"],
-    ]);
-    assert.deepEqual(counts, [601, 600]);
-    assert.match(errors[0], /ENOENT/);
-    assert.match(errors[1], /pass the fs option/);
-    assert.match(errors[2], /needs an adapter with readDirSync/);
+    return await page.evaluate(body);
   } finally {
     await browser.close();
     server.close();
   }
-}, !BROWSER && "needs Chromium");
+}
+
+test("webAdapter walks the origin-private file system in a real browser", async () => {
+  const { events, counts, errors } = await inBrowser(inPage);
+  assert.deepEqual(events, [
+    ...["dir . 0", "dir docs 0", "dir docs/empty 0", "pop docs/empty 0"],
+    ...["file docs/é.txt 5", "pop docs 0", "pop . 0"],
+  ]);
+  assert.deepEqual(counts, [601, 600]);
+  assert.match(errors[0], /ENOENT/);
+  assert.match(errors[1], /pass the fs option/);
+  assert.match(errors[2], /needs an adapter with readDirSync/);
+}, NO_BROWSER);
+
+test(
+  "it answers for a path as the memory adapter does, also once the tree has changed",
+  async () => {
+    const [web, memory] = await inBrowser(async () => {
+      const { webAdapter } = await import("/src/adapters/web.js");
+      const { memoryAdapter } = await import("/src/adapters/memory.js");
+      const top = await navigator.storage.getDirectory();
+      const write = async (parent, name, node) => {
+        if (typeof node === "string") {
+          const writer = await (await parent.getFileHandle(name, { create: true }))
+            .createWritable();
+          await writer.write(node);
+          return await writer.close();
+        }
+        const made = await parent.getDirectoryHandle(name, { create: true });
+        for (const child of Object.keys(node)) await write(made, child, node[child]);
+      };
+      const outcomes = async (fs, path) => {
+        const names = async (listing) =>
+          (await Array.fromAsync(listing)).flat().map(({ name, type }) => `${name} ${type}`).sort();
+        const calls = [
+          fs.stat(path).then(({ type, size }) => `${type} ${size}`),
+          fs.readDir(path).then(names),
+          fs.readFile(path).then((bytes) => [...bytes]),
+          fs.realPath(path),
+        ];
+        return [path, ...await Promise.all(calls.map((call) => call.catch(({ code }) => code)))];
+      };
+
+      const tree = {};
+      const adapters = [webAdapter(top), memoryAdapter(tree)];
+      const results = [[], []];
+      for (
+        const d of [{ e: { f: "é" } }, "a file", { e: "another" }, { e: { g: "" } }, undefined]
+      ) {
+        await top.removeEntry("d", { recursive: true }).catch(() => {});
+        if (d === undefined) delete tree.d;
+        else await write(top, "d", tree.d = d);
+        for (const path of ". /d d/ d//./e d/e/f d/e/f/x d/e/.. d/no d/no/x".split(" ")) {
+          for (const at of [0, 1]) results[at].push(await outcomes(adapters[at], path));
+        }
+      }
+      return results;
+    });
+    assert.equal(web.length, 45);
+    assert.deepEqual(web.slice(0, 9), memory.slice(0, 9));
+    // Below a remembered directory that has become a file, the code is the other one for "gone".
+    const gone = (rows) => rows.map((row) => row.map((it) => it === "ENOTDIR" ? "ENOENT" : it));
+    assert.deepEqual(gone(web), gone(memory));
+  },
+  NO_BROWSER,
+);
