@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { inChild, RIGHTS } from "../support/child.ts";
 import { CANNOT_MOUNT } from "../support/mounts.ts";
-import { CANNOT_DROP, lines, RUNTIME, test, unprivileged } from "../support/runtime.ts";
+import { CANNOT_DROP, lines, only, RUNTIME, test, unprivileged } from "../support/runtime.ts";
 import { huge, sh, wide, withTree } from "../support/trees.ts";
 
 test(
@@ -187,3 +187,26 @@ test("a change of the working directory as the root is looked for has no effect"
     };
     assert.deepEqual(await inChild(body, [top]), [["sub", "sub/mine"], ["ENOENT"]]);
   }));
+
+test(
+  "nor has one that is undone before the root's stat comes back",
+  () =>
+    withTree(TWO_HOMES, async (top) => {
+      const body = async ({ walk, fs, process }) => {
+        const { stat } = fs;
+        let excursions = 0;
+        fs.stat = (path, ...rest) => {
+          if (path !== "sub/" || excursions++ > 0) return stat(path, ...rest);
+          process.chdir("../other");
+          stat(path, (...outcome) => (process.chdir("../here"), rest.at(-1)(...outcome)));
+        };
+        const inodes = (await walk("sub/", { stats: true }).toArray()).map(({ stat }) => stat.ino);
+        return { inodes, excursions };
+      };
+      const cwd = `${top}/here`;
+      const { inodes, excursions } = await inChild(body, [], { cwd });
+      assert.deepEqual(inodes.map(String), lines(sh("find sub -printf '%i\\n'", cwd)));
+      assert.ok(excursions > 0);
+    }),
+  only("node", "bun"),
+);

@@ -256,14 +256,19 @@ export class RunReader extends PlainReader {
     };
     const pin = this.pin = Pin.here();
     this.#begun = true;
+    // A difference must show twice, since the process may have been elsewhere for a moment.
+    const compare = (pinned: Stat | Failure, again: boolean): void =>
+      super.stats([root], true, ([direct]) => {
+        if (isSameFile(pinned, direct) || pin!.left) {
+          this.pin = pin;
+          found(pinned);
+        } else if (again) compare(pinned, false);
+        else found(direct);
+      });
     super.stats([root], true, ([pinned]) => {
       if (this.locate(root) === root) return found(pinned);
       this.pin = undefined;
-      super.stats([root], true, ([direct]) => {
-        if (!isSameFile(pinned, direct) && !pin!.left) return found(direct);
-        this.pin = pin;
-        found(pinned);
-      });
+      compare(pinned, true);
     });
   }
 
