@@ -2,13 +2,14 @@
 
 import type { Dir, Stats } from "node:fs";
 import { PosixError } from "../../core/errors.ts";
-import type { DirEntry, Listing, ListingSync } from "../../fs_adapter.ts";
+import { isSameFile } from "../../core/resolve.ts";
+import type { DirEntry, Listing, ListingSync, Stat } from "../../fs_adapter.ts";
 import { withPath } from "../respell.ts";
 import { BATCH, streamOf, streamOfSync } from "../streams.ts";
 import { type AsyncDir, mendedOnDeno } from "./deno_dir.ts";
 import { DirReading, type Encoding } from "./dir_reading.ts";
 import { invoke } from "./invoke.ts";
-import { nativePath } from "./values.ts";
+import { fromStats, nativePath } from "./values.ts";
 
 type Fs = typeof import("node:fs");
 
@@ -24,7 +25,7 @@ export async function streamDir(
 ): Promise<Listing> {
   const open = (options: object): Promise<AsyncDir> =>
     invoke<Dir>(fs, "opendir", nativePath(path), options).then(mendedOnDeno);
-  const stat = (): Promise<Stats> => invoke(fs, "stat", nativePath(path));
+  const stat = (): Promise<Stat> => invoke<Stats>(fs, "stat", nativePath(path)).then(fromStats);
   let [dir, opened] = await Promise.all([
     open({ encoding, bufferSize: BATCH }),
     stat().catch(() => undefined),
@@ -64,9 +65,9 @@ export function streamDirSync(
       throw withPath(error, path);
     }
   };
-  const stat = (): Stats => fs.statSync(nativePath(path));
+  const stat = (): Stat => fromStats(fs.statSync(nativePath(path)));
   let dir = open({ encoding, bufferSize: BATCH });
-  let opened: Stats | undefined;
+  let opened: Stat | undefined;
   try {
     opened = stat();
   } catch {
@@ -94,8 +95,8 @@ export function streamDirSync(
 }
 
 /** A second reading goes by the path, which may by now lead to another directory. */
-function mustStillBe(opened: Stats, now: Stats): void {
-  if (now.dev === opened.dev && now.ino === opened.ino) return;
+function mustStillBe(opened: Stat, now: Stat): void {
+  if (isSameFile(opened, now)) return;
   throw new PosixError("ENOENT", "its path now leads to another directory");
 }
 
