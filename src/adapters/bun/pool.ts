@@ -29,8 +29,7 @@ export function bunPool(libc: Binding | undefined): Pool {
   if (!before("1.5.0")) return new Pool(threads, { ...USUAL, waiting: 8 });
 
   // No more start for slow calls: one's check for free descriptors could starve another as it starts.
-  const guarded = (spawn: Spawn): Spawn => WINDOWS ? spawn : withHeadroom(spawn);
-  if (!before("1.4.0")) return new Pool(guarded(threads), USUAL);
+  if (!before("1.4.0")) return new Pool(withHeadroom(threads), USUAL);
 
   const spawn: Spawn = (onMessage) => {
     // Two threads that make a process's first `dlopen` together can crash it, so this one goes first.
@@ -42,6 +41,6 @@ export function bunPool(libc: Binding | undefined): Pool {
   // A worker that ends leaks memory or descriptors. Before 1.3.7, some dozens of those that have
   // used FFI crash the process.
   return Bun.isMainThread
-    ? lasting ??= new Pool(guarded(spawn), { ...USUAL, lasting: true })
-    : new Pool(guarded(spawn), SPARING);
+    ? lasting ??= new Pool(withHeadroom(spawn), { ...USUAL, lasting: true })
+    : new Pool(withHeadroom(spawn), SPARING);
 }

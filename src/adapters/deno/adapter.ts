@@ -39,7 +39,7 @@ export function makeDenoAdapter(deno: DenoApi): FsAdapter {
     return path && calls.canRead!(path) ? deno.open(path) : Promise.reject(new Error("No access"));
   };
   const threads = denoThreads(program, unrestricted);
-  const spawn = WINDOWS ? threads : withHeadroom(threads, take, MAX_OPENINGS);
+  const spawn = withHeadroom(threads, take, MAX_OPENINGS);
   const pool = new Pool(spawn, { first: 512, further: 12_000 });
   const calls: FsAdapter = denoCalls(
     deno,

@@ -22,8 +22,7 @@ const STREAM = { stream: true };
 export function makeNodeAdapter(fs: typeof import("node:fs"), plain: FsAdapter): FsAdapter {
   const program = (): string =>
     programText(NODE_PORT, portableText(callText(nodeBlockingCalls), WINDOWS));
-  const threads = nodeThreads(program);
-  const spawn = WINDOWS ? threads : withHeadroom(threads);
+  const spawn = withHeadroom(nodeThreads(program));
   const pool = new Pool(spawn, { first: 2048, further: 2048, quick: true });
   const listSync = nodeListerSync(fs);
   const runtime: Runtime = {

@@ -5,6 +5,7 @@
 
 import { builtin } from "../builtin.ts";
 import { Share } from "../crowd.ts";
+import { WINDOWS } from "../host.ts";
 import { invoke } from "../node_fs/invoke.ts";
 import { BROKEN, type Post } from "./protocol.ts";
 import type { Spawn, Thread } from "./thread.ts";
@@ -25,9 +26,10 @@ const takeNull: Take = async () => {
 /**
  * Makes `spawn` wait until descriptors are shown to be free: its own, and `beside` for calls that go
  * on meanwhile. Without them the worker is `BROKEN`. A runtime does not tell how many are left, so
- * they are taken, and handed back just before the start.
+ * they are taken, and handed back just before the start. Windows has no such check.
  */
 export function withHeadroom(spawn: Spawn, take: Take = takeNull, beside = 8): Spawn {
+  if (WINDOWS) return spawn;
   return (onMessage) => {
     const early: Post[] = [];
     let thread: Thread | undefined;
