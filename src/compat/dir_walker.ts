@@ -22,7 +22,7 @@ import {
 } from "../../mod.ts";
 import { join } from "../adapters/node_path.ts";
 import { compareNames } from "../core/order.ts";
-import { joinedRoot } from "./joined_root.ts";
+import { joinedPrefix, joinedRoot } from "./joined_root.ts";
 import { Stats } from "./legacy_stats.ts";
 import { uncaught } from "./uncaught.ts";
 
@@ -189,7 +189,7 @@ class Emitter extends EventEmitter implements Record<Control, () => void> {
 
 /** Gives an entry's place under `root`: the root as it was given, and joined paths below it. */
 function placesUnder(root: string): (entry: Entry) => string {
-  const joined = join(root, "x").slice(0, -1);
+  const joined = joinedPrefix(root);
   return ({ depth, relativePath }) => depth === 0 ? root : joined + join(relativePath);
 }
 

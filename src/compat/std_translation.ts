@@ -6,7 +6,7 @@ import type { Entry, FsAdapter, WalkError, WalkOptions as Options } from "../../
 import { defaultAdapter } from "../adapters/detect.ts";
 import { basename, join, normalize } from "../adapters/node_path.ts";
 import { isUrl, PosixError } from "../core/errors.ts";
-import { joinedRoot } from "./joined_root.ts";
+import { joinedPrefix, joinedRoot } from "./joined_root.ts";
 import type { WalkEntry, WalkOptions } from "./std_types.ts";
 
 export class Translation {
@@ -27,7 +27,7 @@ export class Translation {
     this.root = joinedRoot(this.#named);
     this.#given = given ?? {};
     this.#exts = given?.exts?.map((ext) => ext[0] === "." ? ext : "." + ext);
-    this.#prefix = join(this.root, "x").slice(0, -1);
+    this.#prefix = joinedPrefix(this.root);
   }
 
   /** The options for our walk, or `undefined` where the original would touch nothing. */
