@@ -116,16 +116,17 @@ export class PlainReader implements Reader {
         const method = sync ? `${call.op}Sync` as const : call.op;
         const read = (): unknown => this.#reach(call.path, (path) => fs[method]!(path));
         if (call.op === "readFile") return this.#holding(read, checkedBytes, done);
-        return this.#holding(read, checkedPath, done, undefined, true);
+        return this.#holding(read, checkedPath, done, { idle: true });
       }
       case "pull": {
         const { stream } = call;
-        return this.#holding(() => this.#pull(stream), (next) => this.#pulled(next), done, stream);
+        const pull = (): unknown => this.#pull(stream);
+        return this.#holding(pull, (next) => this.#pulled(next), done, { pulled: stream });
       }
       case "close": {
         const { stream } = call;
         const close = (): unknown => stream.source.return?.();
-        return this.#holding(close, () => undefined, done, undefined, !this.#letGo(stream));
+        return this.#holding(close, () => undefined, done, { idle: !this.#letGo(stream) });
       }
       case "breathe":
         return sync ? done(undefined) : nextTurn(() => done(undefined));
@@ -179,8 +180,7 @@ export class PlainReader implements Reader {
     call: () => unknown,
     convert: (result: unknown) => unknown,
     done: Done,
-    pulled?: Stream,
-    idle = false,
+    { pulled, idle = false }: { pulled?: Stream; idle?: boolean } = {},
   ): void {
     const ticket = this.settings.sync ? undefined : this.share.enter();
     this.#attempt(call, convert, (outcome) => {
