@@ -1,12 +1,6 @@
 import assert from "node:assert/strict";
-import { readFile } from "node:fs/promises";
-import { createServer } from "node:http";
-import { chromium } from "playwright-core";
-import { has, ROOT, test } from "../support/runtime.ts";
-import { sh } from "../support/trees.ts";
-
-const BROWSER = ["chromium", "chromium-browser", "google-chrome"].find(has);
-const NO_BROWSER = !BROWSER && "needs Chromium";
+import { inBrowser, NO_BROWSER } from "../support/browser.ts";
+import { test } from "../support/runtime.ts";
 
 /** Runs in the page, on the npm build as it is, with no bundler. */
 async function inPage() {
@@ -47,25 +41,6 @@ async function inPage() {
     await Promise.resolve().then(call).catch((e) => errors.push(e.message));
   }
   return { events, counts, errors };
-}
-
-/** Gives the result of `body` in a page that has the npm build at its top. */
-async function inBrowser(body) {
-  const server = createServer(async ({ url }, response) => {
-    const script = url.endsWith(".js") && await readFile(`${ROOT}dist${url}`).catch(() => false);
-    response.writeHead(200, { "content-type": script ? "text/javascript" : "text/html" });
-    response.end(script || "<!doctype html>");
-  });
-  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  const browser = await chromium.launch({ executablePath: sh(`command -v ${BROWSER}`).trim() });
-  try {
-    const page = await browser.newPage();
-    await page.goto(`http://127.0.0.1:${server.address().port}/`);
-    return await page.evaluate(body);
-  } finally {
-    await browser.close();
-    server.close();
-  }
 }
 
 test("webAdapter walks the origin-private file system in a real browser", async () => {

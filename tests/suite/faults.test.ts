@@ -7,8 +7,8 @@ import { gitignore } from "../../src/filters/mod.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
 import {
   CANNOT_DROP,
-  IS_ROOT,
   only,
+  POWERLESS,
   program,
   run,
   test,
@@ -253,10 +253,10 @@ test(
         }
         return seen;
       };
-      // Root keeps its files, and loses only its power to pass over their modes.
-      const drop = IS_ROOT ? ["setpriv", "--bounding-set=-all", "--inh-caps=-all"] : [];
       for (const stats of [false, true]) {
-        const seen = await inChild(body, [root, stats], { wrap: (argv) => [...drop, ...argv] });
+        const seen = await inChild(body, [root, stats], {
+          wrap: (argv) => [...POWERLESS, ...argv],
+        });
         assert.deepEqual(seen, ["y", "y/z", "y/z/x"]);
       }
     }, "memory"),

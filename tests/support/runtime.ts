@@ -78,13 +78,16 @@ export function program(name, denoFlags = undefined) {
   return [...command(denoFlags), path];
 }
 
+/** Goes before a command, so that root keeps its files and loses its power to pass over their modes. */
+export const POWERLESS = IS_ROOT ? ["setpriv", "--bounding-set=-all", "--inh-caps=-all"] : [];
+
 /** `argv` as a user who is not root or, if only root can reach the checkout, with root's powers off. */
 export function unprivileged(argv) {
   if (!IS_ROOT) return argv;
   const nobody = ["--reuid=65534", "--regid=65534", "--clear-groups"];
   const reach = ["sh", "-c", 'test -r "$0" && test -x "$1"', `${ROOT}mod.ts`, process.execPath];
   const reachable = spawnSync("setpriv", [...nobody, ...reach]).status === 0;
-  return ["setpriv", ...reachable ? nobody : ["--bounding-set=-all", "--inh-caps=-all"], ...argv];
+  return [...reachable ? ["setpriv", ...nobody] : POWERLESS, ...argv];
 }
 
 export const CANNOT_DROP = IS_ROOT && !has("setpriv") && "needs setpriv, to give up root's powers";
