@@ -4,7 +4,7 @@
  * @module
  */
 
-import { PosixError, show } from "../core/errors.ts";
+import { isGone, PosixError, show } from "../core/errors.ts";
 import type { FsAdapter } from "../fs_adapter.ts";
 import { segmentsOf } from "./segments.ts";
 import { streamOfEach } from "./streams.ts";
@@ -19,14 +19,12 @@ export interface WebDirectoryHandle {
   getFileHandle(name: string): Promise<{ getFile(): Promise<File> }>;
 }
 
-/** Some versions of the DOM library leave `values()` out of the type. */
-interface Iterated {
-  values(): AsyncIterator<{ name: string; kind: "file" | "directory" }>;
-}
+type Children = AsyncIterator<{ name: string; kind: "file" | "directory" }, undefined>;
 
 const CODES: Record<string, string> = {
   NotFoundError: "ENOENT",
   TypeMismatchError: "ENOTDIR",
+  NoModificationAllowedError: "EACCES",
   NotAllowedError: "EACCES",
   SecurityError: "EACCES",
   TypeError: "EINVAL",
@@ -69,11 +67,34 @@ export function webAdapter(handle: WebDirectoryHandle): FsAdapter {
     return found;
   };
 
+  // Only a listing tells a top that has gone from one that lacks a name, and the browser reads all of
+  // it. So the top is taken on trust until something is missing, and then a child vouches for it.
+  let doubted = false;
+  let child: string | undefined;
+  const checkTop = async (): Promise<undefined> => {
+    if (!doubted || (child && await fileAt(child).then(() => true, () => false))) return;
+    try {
+      const children = childrenOf(handle);
+      child = (await children.next()).value?.name;
+      await children.return?.();
+    } catch (error) {
+      if (isGone(translate(error))) throw error;
+    }
+  };
+
+  const noted = (cause: unknown): Error => {
+    const error = translate(cause);
+    doubted ||= isGone(error);
+    return error;
+  };
+  const translated = <T>(call: (path: string) => Promise<T>) => (path: string): Promise<T> =>
+    call(path).catch((cause) => Promise.reject(noted(cause)));
+
   /** The file at `path`, or `undefined` if a directory is there. */
   const fileAt = async (path: string): Promise<File | undefined> => {
     const names = segmentsOf(path);
     const name = names.pop();
-    if (name === undefined) return undefined;
+    if (name === undefined) return await checkTop();
     const parent = await directoryAt(names);
     try {
       return await (await parent.getFileHandle(name)).getFile();
@@ -84,14 +105,13 @@ export function webAdapter(handle: WebDirectoryHandle): FsAdapter {
   };
 
   return {
-    readDir: translated(async (path: string) => {
-      const iterator = (await directoryAt(segmentsOf(path)) as unknown as Iterated).values();
-      return await streamOfEach(
-        iterator,
+    readDir: translated(async (path: string) =>
+      await streamOfEach(
+        childrenOf(await directoryAt(segmentsOf(path))),
         ({ name, kind }) => ({ name, type: kind === "file" ? "file" : "dir" }),
-        translate,
-      );
-    }),
+        noted,
+      )
+    ),
     stat: translated(async (path: string) => {
       const file = await fileAt(path);
       return file
@@ -114,9 +134,12 @@ export function webAdapter(handle: WebDirectoryHandle): FsAdapter {
 function translate(cause: unknown): Error {
   if (cause instanceof PosixError) return cause;
   const { name, message } = cause as Error;
-  return new PosixError(CODES[name] ?? "EIO", message, { cause });
+  // Chromium gives this one where the system refuses to let it read, and words it as a failed write.
+  const reason = name === "NoModificationAllowedError" ? undefined : message;
+  return new PosixError(CODES[name] ?? "EIO", reason, { cause });
 }
 
-function translated<T>(call: (path: string) => Promise<T>): (path: string) => Promise<T> {
-  return (path) => call(path).catch((cause) => Promise.reject(translate(cause)));
+/** Some versions of the DOM library leave `values()` out of the type. */
+function childrenOf(directory: WebDirectoryHandle): Children {
+  return (directory as unknown as { values(): Children }).values();
 }
