@@ -1,7 +1,8 @@
 // The handle of `openDir`, over listings that are made for the case.
 import assert from "node:assert/strict";
 import { openDir } from "../../mod.ts";
-import { test, turn } from "../support/runtime.ts";
+import { inChild } from "../support/child.ts";
+import { test, turn, until } from "../support/runtime.ts";
 import { fault } from "../support/walks.ts";
 
 const file = (name) => ({ name, type: "file" });
@@ -13,7 +14,7 @@ async function opened(...batches) {
     async next() {
       calls.push("next");
       await turn();
-      const value = batches.shift();
+      const value = await batches.shift();
       if (value instanceof Error) throw value;
       return { value, done: value === undefined };
     },
@@ -21,7 +22,10 @@ async function opened(...batches) {
   };
   const fs = {
     readDir: () => Promise.resolve({ [Symbol.asyncIterator]: () => source }),
-    stat: () => turn().then(() => ({ type: "dir", size: 0 })),
+    stat: (path) =>
+      turn().then(() =>
+        path === "locked" ? Promise.reject(fault("EACCES")) : { type: "dir", size: 0 }
+      ),
   };
   return { dir: await openDir(".", { fs }), calls };
 }
@@ -51,4 +55,60 @@ test("a failure closes the listing once, and every later read repeats it", async
     await dir.close();
     assert.equal(calls.length, 3);
   }
+});
+
+test("a read that needs no call still waits for the one before it", async () => {
+  const { dir } = await opened([file("a"), { name: "b", type: "unknown" }, file("c")]);
+  await dir.read();
+  assert.deepEqual(await Promise.all([dir.read(), dir.read()]), [
+    { name: "b", type: "dir" },
+    file("c"),
+  ]);
+});
+
+test("a name that cannot be stat'ed stays unknown, and the listing goes on", async () => {
+  const locked = { name: "locked", type: "unknown" };
+  const { dir } = await opened([locked, file("a")]);
+  assert.deepEqual([await dir.read(), await dir.read()], [locked, file("a")]);
+});
+
+test("closing comes after the reads already asked for, and disposal closes", async () => {
+  const { dir, calls } = await opened([file("a")], [file("b")], [file("c")]);
+  const reads = [dir.read(), dir.read()];
+  await dir[Symbol.asyncDispose]();
+  assert.deepEqual(await Promise.all(reads), [file("a"), file("b")]);
+  await assert.rejects(dir.read(), { code: "EBADF" });
+  await until(() => calls.length === 3);
+  assert.deepEqual(calls, ["next", "next", "return"]);
+});
+
+test("close() does not wait for a read that hangs, and the listing is closed once that returns", async () => {
+  let answer;
+  const { dir, calls } = await opened(new Promise((resolve) => answer = resolve));
+  const read = dir.read();
+  await dir.close();
+  assert.deepEqual(calls, ["next"]);
+  answer([file("a")]);
+  assert.deepEqual(await read, file("a"));
+  await until(() => calls.includes("return"));
+});
+
+test("with no read out, close() reports a listing that fails to close", async () => {
+  const source = { next() {}, return: () => Promise.reject(fault("EIO")) };
+  const readDir = () => Promise.resolve({ [Symbol.asyncIterator]: () => source });
+  const dir = await openDir(".", { fs: { readDir, stat() {} } });
+  await assert.rejects(dir.close(), { code: "EIO" });
+});
+
+test("a custom adapter's paths are not made absolute by a change of the working directory", async () => {
+  const asked = await inChild(async ({ openDir, process }) => {
+    let asked;
+    const readDir = () => Promise.resolve([{ name: "a", type: "unknown" }]);
+    const stat = (path) => (asked = path, Promise.resolve({ type: "file", size: 0 }));
+    const dir = await openDir("virtual", { fs: { readDir, stat } });
+    process.chdir("..");
+    await dir.read();
+    return asked;
+  });
+  assert.equal(asked, "virtual/a");
 });

@@ -229,7 +229,7 @@ test(
   "walks in quick succession come to share a worker, until the program's rights change",
   () =>
     withTree(many(80, () => ({ a: { f: "" } })), async (root) => {
-      const body = async ({ walk, process }, root) => {
+      const body = async ({ walk, process }, root, name) => {
         // However busy the machine is, no time seems to pass: between the walks, or for a worker.
         performance.now = () => 0;
         const timeless = "AbortSignal.timeout = () => ({});";
@@ -255,20 +255,22 @@ test(
         };
         const rounds = [];
         for (let round = 0; round < 6; round++) {
-          if (round === 5) Deno.permissions.revokeSync({ name: "ffi" });
+          if (round === 5) Deno.permissions.revokeSync({ name });
           last = undefined;
           const { length } = await walk(root).toArray();
           rounds.push([length, kept.indexOf(last)]);
         }
         return rounds;
       };
-      const outcome = async (...deno) => {
-        const rounds = await inChild(body, [root], { deno });
+      const outcome = async (flag, revoked = "ffi") => {
+        const rounds = await inChild(body, [root, revoked], { deno: [flag] });
         assert.deepEqual(rounds.map(([length]) => length), Array(6).fill(241));
         return rounds.map(([, worker]) => worker);
       };
       assert.deepEqual(await outcome("--allow-read"), [-1, -1, -1, 0, 0, 0]);
-      assert.deepEqual(await outcome("-A"), [-1, -1, -1, 0, 0, -1]);
+      for (const revoked of ["ffi", "run"]) {
+        assert.deepEqual(await outcome("-A", revoked), [-1, -1, -1, 0, 0, -1]);
+      }
       assert.deepEqual(await outcome(`--allow-read=${root}`), Array(6).fill(-1));
     }),
   only("deno"),
