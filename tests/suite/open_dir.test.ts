@@ -60,10 +60,12 @@ test("a failure closes the listing once, and every later read repeats it", async
 test("a read that needs no call still waits for the one before it", async () => {
   const { dir } = await opened([file("a"), { name: "b", type: "unknown" }, file("c")]);
   await dir.read();
-  assert.deepEqual(await Promise.all([dir.read(), dir.read()]), [
-    { name: "b", type: "dir" },
-    file("c"),
-  ]);
+  const names = [];
+  const read = () => dir.read().then(({ name }) => names.push(name));
+  const first = read();
+  await null; // Its stat is out.
+  await Promise.all([first, read()]);
+  assert.deepEqual(names, ["b", "c"]);
 });
 
 test("a name that cannot be stat'ed stays unknown, and the listing goes on", async () => {

@@ -115,18 +115,25 @@ test("a path that is too long only from the top is walked, as by find", () =>
 
 test("after a change of the working directory, such a path is an error and no loss", () =>
   withDeepTree({}, async (cwd) => {
-    const body = async ({ FRONT_ENDS, process }) => {
+    sh("mkdir twin; cp -r deep twin", cwd);
+    const body = async ({ FRONT_ENDS, fs, process }, cwd) => {
       const errors = [];
-      for (const frontEnd of Object.values(FRONT_ENDS)) {
-        await frontEnd("deep/z", { stats: false, readAhead: false }, ({ code, depth }) => {
-          if (depth === 0) process.chdir("deep");
-          if (code) errors.push(code);
-        });
-        process.chdir("..");
+      // There the path leads nowhere, leads into another tree, or has no directory to start from.
+      for (const next of ["deep", "twin", "gone"]) {
+        for (const frontEnd of Object.values(FRONT_ENDS)) {
+          fs.mkdirSync("gone");
+          await frontEnd("deep/z", { stats: false, readAhead: false }, ({ code, depth }) => {
+            if (code) errors.push(code);
+            if (depth !== 0) return;
+            process.chdir(next);
+            fs.rmdirSync(`${cwd}/gone`);
+          });
+          process.chdir(cwd);
+        }
       }
       return errors;
     };
-    assert.deepEqual(await inChild(body, [], { cwd }), Array(3).fill("ENAMETOOLONG"));
+    assert.deepEqual(await inChild(body, [cwd], { cwd }), Array(9).fill("ENAMETOOLONG"));
   }));
 
 const TWO_HOMES = { here: { sub: { mine: "" } }, other: { sub: { theirs: "" }, only_there: {} } };
