@@ -88,13 +88,14 @@ test("a root that only a patch knows is walked, though the patch has no opendir"
     const [dir, file] = [fs.statSync("/"), fs.statSync("/etc/passwd")];
     fs.statSync = fs.lstatSync = (path) => path === "/virtual" ? dir : file;
     fs.readdirSync = () => ["f"];
+    const beforeTheRest = walkSync("/virtual").toArray();
     for (const call of ["stat", "lstat", "readdir"]) {
       fs[call] = (path, ...rest) => setImmediate(rest.pop(), null, fs[`${call}Sync`](path));
     }
-    const walks = [await walk("/virtual").toArray(), walkSync("/virtual").toArray()];
+    const walks = [beforeTheRest, await walk("/virtual").toArray(), walkSync("/virtual").toArray()];
     return walks.map((entries) => entries.map(({ type, path }) => `${type} ${path}`));
   };
-  assert.deepEqual(await inChild(body), Array(2).fill(["dir /virtual", "file /virtual/f"]));
+  assert.deepEqual(await inChild(body), Array(3).fill(["dir /virtual", "file /virtual/f"]));
 }, only("node"));
 
 /** Gives how many of a walk's entries show that a patch of each call was passed by. */
