@@ -28,11 +28,11 @@ test(
       async (folder) => {
         sh("find . -type f -exec touch -d @1234567890.125 {} +", folder);
         const { entries, errors } = await inBrowser(walkIt, { folder });
-        const found = sh(`find . -type d -printf '%P\\0\\n' -o -printf '%P %s %T@\\n'`, folder);
+        const found = sh("find . -type d -printf '%P/\\n' -o -printf '%P %s %T@\\n'", folder);
         const given = entries.map(({ relativePath, type, stat }) =>
           type === "dir"
-            ? `${relativePath}\0`
-            : `${relativePath} ${stat.size} ${(stat.mtimeMs / 1000).toFixed(3)}0000000`
+            ? `${relativePath}/`
+            : `${relativePath} ${stat.size} ${(stat.mtimeMs / 1000).toFixed(10)}`
         );
         assert.deepEqual(given.sort(), lines(found).sort());
         assert.deepEqual(errors, []);
