@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
-import { inBrowser, NO_BROWSER } from "../support/browser.ts";
-import { test } from "../support/runtime.ts";
+import { testEngines } from "../support/engines.ts";
 
 /** Runs in the page, on the npm build as it is, with no bundler. */
 async function inPage() {
@@ -43,8 +42,8 @@ async function inPage() {
   return { events, counts, errors };
 }
 
-test("webAdapter walks the origin-private file system in a real browser", async () => {
-  const { events, counts, errors } = await inBrowser(inPage);
+testEngines("webAdapter walks the origin-private file system", inPage, (result) => {
+  const { events, counts, errors } = result;
   assert.deepEqual(events, [
     ...["dir . 0", "dir docs 0", "dir docs/empty 0", "pop docs/empty 0"],
     ...["file docs/é.txt 5", "pop docs 0", "pop . 0"],
@@ -53,57 +52,41 @@ test("webAdapter walks the origin-private file system in a real browser", async 
   assert.match(errors[0], /ENOENT/);
   assert.match(errors[1], /pass the fs option/);
   assert.match(errors[2], /needs an adapter with readDirSync/);
-}, NO_BROWSER);
+});
 
-test(
+testEngines(
   "it answers for a path as the memory adapter does, also once the tree has changed",
-  async () => {
-    const [web, memory] = await inBrowser(async () => {
-      const { webAdapter } = await import("/src/adapters/web.js");
-      const { memoryAdapter } = await import("/src/adapters/memory.js");
-      const top = await navigator.storage.getDirectory();
-      const write = async (parent, name, node) => {
-        if (typeof node === "string") {
-          const writer = await (await parent.getFileHandle(name, { create: true }))
-            .createWritable();
-          await writer.write(node);
-          return await writer.close();
-        }
-        const made = await parent.getDirectoryHandle(name, { create: true });
-        for (const child of Object.keys(node)) await write(made, child, node[child]);
-      };
-      const outcomes = async (fs, path) => {
-        const names = async (listing) =>
-          (await Array.fromAsync(listing)).flat().map(({ name, type }) => `${name} ${type}`).sort();
-        const calls = [
-          fs.stat(path).then(({ type, size }) => `${type} ${size}`),
-          fs.readDir(path).then(names),
-          fs.readFile(path).then((bytes) => [...bytes]),
-          fs.realPath(path),
-        ];
-        return [path, ...await Promise.all(calls.map((call) => call.catch(({ code }) => code)))];
-      };
+  async ({ top, make, webAdapter }) => {
+    const { memoryAdapter } = await import("/src/adapters/memory.js");
+    const outcomes = async (fs, path) => {
+      const names = async (listing) =>
+        (await Array.fromAsync(listing)).flat().map(({ name, type }) => `${name} ${type}`).sort();
+      const calls = [
+        fs.stat(path).then(({ type, size }) => `${type} ${size}`),
+        fs.readDir(path).then(names),
+        fs.readFile(path).then((bytes) => [...bytes]),
+        fs.realPath(path),
+      ];
+      return [path, ...await Promise.all(calls.map((call) => call.catch(({ code }) => code)))];
+    };
 
-      const tree = {};
-      const adapters = [webAdapter(top), memoryAdapter(tree)];
-      const results = [[], []];
-      for (
-        const d of [{ e: { f: "é" } }, "a file", { e: "another" }, { e: { g: "" } }, undefined]
-      ) {
-        await top.removeEntry("d", { recursive: true }).catch(() => {});
-        if (d === undefined) delete tree.d;
-        else await write(top, "d", tree.d = d);
-        for (const path of ". /d d/ d//./e d/e/f d/e/f/x d/e/.. d/no d/no/x".split(" ")) {
-          for (const at of [0, 1]) results[at].push(await outcomes(adapters[at], path));
-        }
+    const tree = {};
+    const adapters = [webAdapter(top), memoryAdapter(tree)];
+    const results = [[], []];
+    for (
+      const d of [{ e: { f: "é" } }, "a file", { e: "another" }, { e: { g: "" } }, undefined]
+    ) {
+      await top.removeEntry("d", { recursive: true }).catch(() => {});
+      if (d === undefined) delete tree.d;
+      else await make(top, "d", tree.d = d);
+      for (const path of ". /d d/ d//./e d/e/f d/e/f/x d/e/.. d/no d/no/x".split(" ")) {
+        for (const at of [0, 1]) results[at].push(await outcomes(adapters[at], path));
       }
-      return results;
-    });
-    assert.equal(web.length, 45);
-    assert.deepEqual(web.slice(0, 9), memory.slice(0, 9));
-    // Below a remembered directory that has become a file, the code is the other one for "gone".
-    const gone = (rows) => rows.map((row) => row.map((it) => it === "ENOTDIR" ? "ENOENT" : it));
-    assert.deepEqual(gone(web), gone(memory));
+    }
+    return results;
   },
-  NO_BROWSER,
+  ([web, memory]) => {
+    assert.equal(web.length, 45);
+    assert.deepEqual(web, memory);
+  },
 );

@@ -37,10 +37,11 @@ export function inBrowser(body, { folder, arg } = {}) {
   });
 }
 
-async function serve({ url }, response) {
+/** Serves the npm build, and `page` for any other path. */
+export async function serve({ url }, response, page = "<!doctype html>") {
   const script = url.endsWith(".js") && await readFile(`${ROOT}dist${url}`).catch(() => false);
   response.writeHead(200, { "content-type": script ? "text/javascript" : "text/html" });
-  response.end(script || "<!doctype html>");
+  response.end(script || page);
 }
 
 /** A folder's picker needs a person, but a drop can be scripted, and gives a handle on the disk too. */
