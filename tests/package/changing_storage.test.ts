@@ -122,3 +122,21 @@ testEngines(
   },
   MOVERS,
 );
+
+testEngines(
+  "a refusal is EACCES, and is not remembered",
+  async ({ top, make, outcome, webAdapter }) => {
+    await make(top, "d", { f: "" });
+    const fs = webAdapter(top);
+    top.getDirectoryHandle = () => Promise.reject(new DOMException("no", "NotAllowedError"));
+    const refused = await outcome(".", { fs });
+    delete top.getDirectoryHandle;
+    return [refused, await outcome(".", { fs })];
+  },
+  (results) =>
+    assert.deepEqual(results, [
+      { paths: [".", "d"], errors: ["d EACCES"] },
+      { paths: [".", "d", "d/f"], errors: [] },
+    ]),
+  ["Chromium"],
+);
