@@ -49,7 +49,7 @@ testEngines(
   (results) =>
     assert.deepEqual(results, [
       ...[2, 2, 3, 5].map((reads) => ({ lost: 0, twice: 0, errors: [], reads })),
-      { lost: 1, twice: 0, errors: [". EBUSY"], reads: 5 },
+      { lost: 0, twice: 0, errors: [". EBUSY"], reads: 5 },
     ]),
   ["Firefox"],
 );

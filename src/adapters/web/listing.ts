@@ -61,8 +61,9 @@ export async function checkPresent(directory: WebDirectoryHandle): Promise<void>
  */
 async function readPages(directory: WebDirectoryHandle): Promise<Listing> {
   let last = await read(directory);
-  for (let reads = 1; last.length >= PAGE; reads++) {
-    if (reads === MAX_READS) return unsettled(last);
+  const reads: DirEntry[][] = [];
+  while (last.length >= PAGE) {
+    if (reads.push(last) === MAX_READS) return unsettled(reads.flat());
     const next = await read(directory);
     const counted = last.slice(0, last.length - last.length % PAGE);
     if (counted.every(({ name }, at) => name === next[at]?.name)) break;
@@ -71,7 +72,7 @@ async function readPages(directory: WebDirectoryHandle): Promise<Listing> {
   return last;
 }
 
-/** Gives `entries`, in which a name that was made anew may stand twice, and then an error. */
+/** Gives each name in `entries` once, and then an error. */
 async function* unsettled(entries: DirEntry[]): AsyncIterable<DirEntry[]> {
   yield [...new Map(entries.map((entry) => [entry.name, entry])).values()];
   throw new PosixError("EBUSY", "it kept changing while it was read");
