@@ -43,7 +43,7 @@ export function testEngines(name, body, check, only = Object.keys(ENGINES)) {
   for (const engine of only) {
     const { missing, run } = ENGINES[engine];
     const script = `(${tools})().then(${body})`;
-    test(`${engine}: ${name}`, async () => check(await run(script), engine), missing);
+    test(`${engine}: ${name}`, async () => check(await run(script)), missing);
   }
 }
 
@@ -99,7 +99,7 @@ function inProgram(script, command) {
     });
     await once(server.listen(0, "127.0.0.1"), "listening");
 
-    // All of its processes hold the pipe, so `close` comes once none can write to `home`.
+    // All of its processes hold the pipe, so that ends once none can write to `home`.
     const [program, ...args] = command(home);
     const browser = spawn(program, [...args, `http://127.0.0.1:${server.address().port}/`], {
       env: { PATH: process.env.PATH, HOME: home, TMPDIR: home },

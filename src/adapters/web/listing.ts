@@ -44,14 +44,15 @@ export async function list(
  */
 export async function checkPresent(directory: WebDirectoryHandle): Promise<void> {
   if (isSound(directory)) return;
-  let at: WebDirectoryHandle;
+  let root: PrivateRoot;
   let names: string[] | null;
   try {
-    const root = at = await browser()!.storage!.getDirectory();
+    root = await browser()!.storage!.getDirectory();
     names = await root.resolve(directory);
   } catch {
     return; // The handle is not the browser's own.
   }
+  let at: WebDirectoryHandle = root;
   for (const name of names ?? []) at = await at.getDirectoryHandle(name);
 }
 
