@@ -6,9 +6,10 @@ import { Directory } from "./directory.ts";
 import { Fault, isStarved, walkError } from "./errors.ts";
 import type { Filters } from "./filters.ts";
 import { Job, type Passed, type Rest, settled, type Task } from "./job.ts";
+import { vanished } from "./losses.ts";
 import { compareNames, sorted } from "./order.ts";
 import { type Plan, visit } from "./plan.ts";
-import { settle, vanished } from "./resolve.ts";
+import { settle } from "./resolve.ts";
 
 /** The most entries in a chunk, and in one whose every entry has to be stat'ed. */
 export const CHUNK = 1024;

@@ -27,6 +27,8 @@ export interface Settings {
   readonly followSymlinks: boolean;
   readonly sameFileSystem: boolean;
   readonly resumeFrom: unknown;
+  /** When the walk was asked for, in milliseconds since the epoch. */
+  readonly began: number;
 }
 
 export interface Plan extends Settings {

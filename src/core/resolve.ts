@@ -9,6 +9,7 @@ import { codeOf, Fault, isGone, show, walkError } from "./errors.ts";
 import type { Filters } from "./filters.ts";
 import { type Chunk, Job, settled } from "./job.ts";
 import { loopAt } from "./loops.ts";
+import { vanished } from "./losses.ts";
 import type { Plan } from "./plan.ts";
 import { statAll } from "./reader.ts";
 
@@ -30,6 +31,7 @@ export function* settle(dir: Directory, batch: Batch, filters: Filters, plan: Pl
   if (isSettled(dir, batch, filters, plan)) return batch;
   const items: Chunk["items"] = [...batch.items];
   const insists = (name: string): boolean => filters.sole?.insists?.(name) ?? false;
+  const listed = filters.sole?.names === undefined;
   const unsure: number[] = [];
   const entries: Entry[] = [];
   batch.items.forEach((item, at) => {
@@ -55,7 +57,9 @@ export function* settle(dir: Directory, batch: Batch, filters: Filters, plan: Pl
     if (isUnfollowed(item) && insists(name)) {
       [item] = yield* resolve(dir, [entries[i]], plan, "insisted");
     }
-    if (item instanceof Fault && (yield* vanished(dir, name, item.error, plan))) item = null;
+    if (item instanceof Fault && (yield* vanished(dir, name, item.error, plan, listed))) {
+      item = null;
+    }
     items[unsure[i]] = settled(item instanceof Directory ? new Job(item, entries[i], found) : item);
   }
   return batchOf(items, batch.stat);
@@ -66,31 +70,6 @@ export type Resolved = Entry | Directory | Fault;
 
 function isUnfollowed(item: Resolved): boolean {
   return item instanceof Fault ? item.error.code === "ELOOP" : (item as Entry).type === "symlink";
-}
-
-/**
- * Whether `error` means that `name` has left `parent` since it was listed, which is no error. It
- * does not if the name is one that the system cannot take, or if it is the root that is lost.
- */
-export function* vanished(
-  parent: Directory,
-  name: string,
-  error: unknown,
-  plan: Plan,
-): Work<boolean> {
-  if (parent.depth < 0 || !isGone(error) || plan.paths.isInvalid(name)) return false;
-  let root = parent;
-  while (root.depth > 0) root = root.parent!;
-  const [now] = yield* statAll([root.path], true);
-  return isSameFile(now, { type: "dir", dev: root.dev, ino: root.ino });
-}
-
-type Identity = Pick<Stat, "type" | "dev" | "ino">;
-
-/** Whether two stats succeeded, and show no sign of being of two files. */
-export function isSameFile(a: Identity | Failure, b: Identity | Failure): boolean {
-  if (a instanceof Failure || b instanceof Failure) return false;
-  return a.type === b.type && a.dev === b.dev && a.ino === b.ino;
 }
 
 /** Stats children of `parent` together, fills in their entries, and gives one item for each. */

@@ -8,10 +8,11 @@ import { Directory } from "./directory.ts";
 import { codeOf, Fault } from "./errors.ts";
 import { Filters } from "./filters.ts";
 import { Job, judge, type Passed, settled, type Task, Thrown } from "./job.ts";
+import { vanished } from "./losses.ts";
 import { type Plan, visit } from "./plan.ts";
 import type { Position } from "./position.ts";
 import { statAll } from "./reader.ts";
-import { resolve, type Resolved, vanished } from "./resolve.ts";
+import { resolve, type Resolved } from "./resolve.ts";
 
 const ABSENT = ["ENOENT", "EACCES", "ENAMETOOLONG"];
 

@@ -101,6 +101,7 @@ export function makePlan(
     followSymlinks: options.followSymlinks ?? false,
     sameFileSystem: options.sameFileSystem ?? false,
     resumeFrom: options.resumeFrom,
+    began: Date.now(),
   };
   // A spread would give each plan a shape of its own on Node 20, and slow every later walk.
   const plan: Plan = Object.assign(settings, { reader: readerFor(settings) });

@@ -2,7 +2,7 @@
 
 import type { Dir, Stats } from "node:fs";
 import { PosixError } from "../../core/errors.ts";
-import { isSameFile } from "../../core/resolve.ts";
+import { isSameFile } from "../../core/losses.ts";
 import type { DirEntry, Listing, ListingSync, Stat } from "../../fs_adapter.ts";
 import { withPath } from "../respell.ts";
 import { BATCH, streamOf, streamOfSync } from "../streams.ts";

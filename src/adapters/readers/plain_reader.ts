@@ -81,7 +81,6 @@ export class PlainReader implements Reader {
   }
 
   list(run: readonly Target[], _quota: number, done: (answers: readonly Answer[]) => void): void {
-    const { fs, sync } = this.settings;
     const { dir, way } = run[0];
     const stream = this.settings.stream || way === "huge" || (seemsSmall(dir) ? false : undefined);
     const options: ListOptions | undefined = stream !== undefined
@@ -89,21 +88,7 @@ export class PlainReader implements Reader {
       : dir.depth === 0
       ? { [LOOK]: true }
       : undefined;
-    this.#holding(
-      () => this.#reach(dir.path, (path) => fs[sync ? "readDirSync" : "readDir"]!(path, options)),
-      (listing) =>
-        Array.isArray(listing)
-          ? fromEntries(listing, this.#check)
-          : streamFrom(listing, sync) ?? new Failure(nonsense(listing, "a listing")),
-      (answer) => {
-        if (answer instanceof Stream) {
-          if (this.#check === undefined) Object(answer.source)[AS_BATCHES]?.();
-          this.share.hold(1);
-          this.#streamed.set(answer, dir.path);
-        }
-        done([answer as Answer]);
-      },
-    );
+    this.#open(dir.path, options, (answer) => done([answer]));
   }
 
   call(call: Call, done: Done): void {
@@ -118,6 +103,8 @@ export class PlainReader implements Reader {
         if (call.op === "readFile") return this.#holding(read, checkedBytes, done);
         return this.#holding(read, checkedPath, done, { idle: true });
       }
+      case "isEmpty":
+        return this.#isEmpty(call.path, done);
       case "pull": {
         const { stream } = call;
         const pull = (): unknown => this.#pull(stream);
@@ -154,6 +141,41 @@ export class PlainReader implements Reader {
         stats[at] = stat as Stat | Failure;
         if (--left === 0) done(stats);
       });
+    });
+  }
+
+  #open(path: string, options: ListOptions | undefined, done: (answer: Answer) => void): void {
+    const { fs, sync } = this.settings;
+    this.#holding(
+      () => this.#reach(path, (path) => fs[sync ? "readDirSync" : "readDir"]!(path, options)),
+      (listing) =>
+        Array.isArray(listing)
+          ? fromEntries(listing, this.#check)
+          : streamFrom(listing, sync) ?? new Failure(nonsense(listing, "a listing")),
+      (answer) => {
+        if (answer instanceof Stream) {
+          if (this.#check === undefined) Object(answer.source)[AS_BATCHES]?.();
+          this.share.hold(1);
+          this.#streamed.set(answer, path);
+        }
+        done(answer as Answer);
+      },
+    );
+  }
+
+  /** Reads no further than the first name. */
+  #isEmpty(path: string, done: Done): void {
+    const verdict = (first: unknown): unknown =>
+      first instanceof Batch ? first.items.length === 0 : first ?? true;
+    this.#open(path, { stream: true }, (stream) => {
+      if (!(stream instanceof Stream)) return done(verdict(stream));
+      const pull = (): void =>
+        this.call({ op: "pull", stream }, (next) => {
+          if (next === undefined) done(true);
+          else if (verdict(next) === true) pull();
+          else this.call({ op: "close", stream }, () => done(verdict(next)));
+        });
+      pull();
     });
   }
 

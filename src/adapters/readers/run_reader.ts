@@ -1,8 +1,8 @@
 import { Batch, nameOf } from "../../core/batch.ts";
 import { type Call, Failure } from "../../core/call.ts";
+import { isSameFile } from "../../core/losses.ts";
 import type { Settings } from "../../core/plan.ts";
 import type { Answer, Target } from "../../core/reader.ts";
-import { isSameFile } from "../../core/resolve.ts";
 import { nextTurn } from "../../drivers/event_loop.ts";
 import type { Stat } from "../../fs_adapter.ts";
 import { packNames, unpackRun, unpackStat, withRows } from "../workers/packed.ts";
