@@ -39,12 +39,12 @@ async function changing({ FRONT_ENDS }, cases) {
 }
 
 async function check(cwd, cases) {
-  const whole = cases.map((one) => ({ before: MOUNT, after: ":", ...one }));
+  const filled = cases.map((one) => ({ before: MOUNT, after: ":", ...one }));
   for (const rights of RIGHTS) {
     const deno = rights[0] === "-A" ? rights : [...rights, "--allow-run", "--allow-env"];
     const wrap = (argv) => ["unshare", "-m", ...argv];
-    (await inChild(changing, [whole], { cwd, deno, wrap })).forEach((each, at) => {
-      const { change, errors = LOST } = whole[at];
+    (await inChild(changing, [filled], { cwd, deno, wrap })).forEach((each, at) => {
+      const { change, errors = LOST } = filled[at];
       assert.deepEqual(each, Array(6).fill(errors), `${change} ${rights}`);
     });
   }
@@ -67,6 +67,13 @@ test(
             "mount -t tmpfs none far; mkdir -p far/in/a/x far/in/b; ln -sfn ../../far/in tree/l/to",
           change: "umount -l far",
           errors: ["ENOENT l/to/a/x", "ENOENT l/to/b"],
+        },
+        {
+          options: { stats: false, followSymlinks: true },
+          before: "mount -t tmpfs none far; mkdir -p far/a/x far/b; ln -sfn ../../far tree/l/to",
+          change: "rm -r far/*",
+          after: "umount far",
+          errors: [],
         },
         {
           options: { stats: false, followSymlinks: true },
@@ -111,6 +118,7 @@ function aged(times, list = (_path, names) => names()) {
 }
 
 const OLD = { birthtimeMs: 1, ctimeMs: 1 };
+const whole = (_path, names) => [...names()].flat();
 
 /** The errors of a walk in which `m/a` is deleted as it is given. */
 const deleting = (beside, fs) =>
@@ -125,6 +133,8 @@ const deleting = (beside, fs) =>
 test("a deletion is no error where a directory's times prove nothing", async () => {
   assert.deepEqual(await deleting({}, aged(OLD)), ["ENOENT"]);
   assert.deepEqual(await deleting({ other: "" }, aged(OLD)), []);
+  assert.deepEqual(await deleting({}, aged(OLD, whole)), ["ENOENT"]);
+  assert.deepEqual(await deleting({ other: "" }, aged(OLD, whole)), []);
   for (const times of [{ birthtimeMs: 0 }, { birthtimeMs: undefined }, { ctimeMs: undefined }]) {
     assert.deepEqual(await deleting({}, aged({ ...OLD, ...times })), [], Object.keys(times)[0]);
   }
@@ -169,7 +179,7 @@ test("the check reads a streamed listing no further than its first name, and clo
       let listings = 0;
       const fs = aged(OLD, (path, names) => {
         if (path.endsWith("/a")) throw fault("ENOENT");
-        return path.endsWith("/m") && ++listings > 1 ? stream() : [...names()].flat();
+        return path.endsWith("/m") && ++listings > 1 ? stream() : whole(path, names);
       });
       await frontEnd(root, { fs, stats: false }, ({ code }) => code && seen.push(code));
       assert.deepEqual(seen, ["closed"], name);
@@ -177,8 +187,16 @@ test("the check reads a streamed listing no further than its first name, and clo
   }
 });
 
-test("a name that a glob only guesses may be missing from an old and empty directory", () =>
-  withTree({ a: { x: "" }, empty: {} }, async (cwd) => {
-    const fs = aged(OLD, (_path, names) => [...names()].flat());
-    assert.deepEqual(await globFiles("*/x", { cwd, fs, followSymbolicLinks: false }), ["a/x"]);
+test("a name that a glob only guesses may be missing, but its listed directory may not", () =>
+  withTree({ m: { a: { x: "" }, empty: {} }, bare: {} }, async (cwd) => {
+    assert.deepEqual(await globFiles("*/*/x", { cwd, fs: aged(OLD, whole) }), ["m/a/x"]);
+    let listings = 0;
+    const fs = aged(
+      OLD,
+      (path, names) =>
+        path.endsWith("/bare") && listings++ === 0
+          ? [{ name: "lost", type: "dir" }]
+          : whole(path, names),
+    );
+    await assert.rejects(globFiles("*/*/x", { cwd, fs }), { code: "ENOENT", message: /bare.lost/ });
   }));
