@@ -1,4 +1,4 @@
-/** The I/O, other than opening a directory, that the core asks for. */
+/** The I/O, other than opening the directories that it walks, that the core asks for. */
 
 import type { Batch } from "./batch.ts";
 
@@ -28,13 +28,13 @@ export class Stream {
 
 /**
  * `stats` gives a stat or a failure for each path. `pack` gives `batch` with its stats, as a run
- * would bring it, or else unchanged. `isEmpty` asks that of a directory. `pull` gives a batch, or
- * nothing at the end. `breathe` only lets the event loop turn.
+ * would bring it, or else unchanged. `open` gives a stream, or else a whole batch. `pull` gives a
+ * batch, or nothing at the end. `breathe` only lets the event loop turn.
  */
 export type Call =
   | { readonly op: "stats"; readonly paths: readonly string[]; readonly follow: boolean }
   | { readonly op: "pack"; readonly prefix: string; readonly batch: Batch }
-  | { readonly op: "readFile" | "realPath" | "isEmpty"; readonly path: string }
+  | { readonly op: "readFile" | "realPath" | "open"; readonly path: string }
   | { readonly op: "pull" | "close"; readonly stream: Stream }
   | { readonly op: "breathe" };
 

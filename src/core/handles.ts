@@ -31,7 +31,7 @@ export class Handles<Holder> {
     return this.#holders.size > 0 && this.#holders.delete(holder);
   }
 
-  /** Keeps a slot for a listing that is being closed, until the result is called. */
+  /** Keeps a slot for a listing that is soon to be closed, until the result is called. */
   closing(): () => void {
     this.#closing++;
     return () => void this.#closing--;

@@ -75,6 +75,8 @@ export class Job implements Target, Link {
   starved = false;
   contents: Rest | undefined = undefined;
   task: Task | undefined = undefined;
+  /** Another directory's listing that its task has opened, and what frees the slot of that. */
+  aside: { readonly stream: Stream; closed(): void } | undefined = undefined;
   /** The chunk that the traversal takes next. */
   ready: Chunk | undefined = undefined;
   failure: WalkError | Thrown | undefined = undefined;

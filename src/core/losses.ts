@@ -1,7 +1,8 @@
 /** Tells an entry that was deleted during the walk, which is no error, from one that was lost. */
 
 import type { Stat } from "../fs_adapter.ts";
-import { Failure, type Work } from "./call.ts";
+import { Batch } from "./batch.ts";
+import { Failure, Stream, type Work } from "./call.ts";
 import type { Directory } from "./directory.ts";
 import { isGone } from "./errors.ts";
 import type { Plan } from "./plan.ts";
@@ -40,12 +41,25 @@ function* unmounted(parent: Directory, listed: boolean, plan: Plan): Work<boolea
     else {
       // A stat of every directory would slow every walk, so its device is not known. But the walk
       // has seen something in it, and a deletion would have left a mark on it.
-      if ((!listed && dir === parent) || !isUnchanged(now, plan.began)) return false;
-      const empty = yield { op: "isEmpty", path: dir.path };
-      return empty instanceof Failure ? !isGone(empty.reason) : empty === true;
+      return (listed || dir !== parent) && isUnchanged(now, plan.began) &&
+        (yield* mayBeEmpty(dir.path));
     }
   }
   return false;
+}
+
+/** Whether the directory at `path` is there, and gives no name. It reads no further than one. */
+function* mayBeEmpty(path: string): Work<boolean> {
+  let read = yield { op: "open", path };
+  if (read instanceof Stream) {
+    const stream = read;
+    do {
+      read = yield { op: "pull", stream };
+    } while (read instanceof Batch && read.items.length === 0);
+    if (read !== undefined) yield { op: "close", stream };
+  }
+  if (read instanceof Failure) return !isGone(read.reason);
+  return !(read instanceof Batch) || read.items.length === 0;
 }
 
 /** Whether `dir` is known to be on another device than what is above it. */

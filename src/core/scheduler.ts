@@ -2,7 +2,7 @@ import { Batch, type Found, OVERHEAD, UNLISTED } from "./batch.ts";
 import { type Call, Failure, Stream } from "./call.ts";
 import { CHUNK, Contents, lists } from "./contents.ts";
 import { Directory } from "./directory.ts";
-import { Fault, isStarved } from "./errors.ts";
+import { Fault, isStarved, PosixError } from "./errors.ts";
 import { Filters } from "./filters.ts";
 import { Handles } from "./handles.ts";
 import { type Chunk, Job, judge, type Task, Thrown, type Verdict } from "./job.ts";
@@ -355,17 +355,39 @@ export class Scheduler implements Starter {
       ? call.batch.size
       : 1;
     this.#unsettled += weight;
-    this.#reader.call(call, (outcome) => {
+    this.#call(job, call, (outcome) => {
       this.#unsettled -= weight;
       const ended = call.op === "close" || (call.op === "pull" && outcome === undefined);
+      const aside = ended && call.stream === job.aside?.stream;
+      if (aside) this.#takeAside(job);
       if (this.#abandoned(job)) {
-        if (ended) job.contents = undefined;
+        if (ended && !aside) job.contents = undefined;
         this.#abandon(job);
       } else if (ended || !(outcome instanceof Failure && this.#retries(job, call, outcome))) {
         this.#resume(job, outcome);
       }
       this.#watcher?.answered(this.#progressed);
     });
+  }
+
+  /** An `open` needs a slot. With none it fails as if descriptors had run out. */
+  #call(job: Job, call: Call, done: (outcome: unknown) => void): void {
+    if (call.op !== "open") return this.#reader.call(call, done);
+    if (this.#handles.free <= 0) return done(new Failure(new PosixError("EMFILE")));
+    const closed = this.#handles.closing();
+    this.#reader.call(call, (outcome) => {
+      if (outcome instanceof Stream) job.aside = { stream: outcome, closed };
+      else closed();
+      done(outcome);
+    });
+  }
+
+  /** Gives the listing that a task of `job` has opened, if any, and frees its slot. */
+  #takeAside(job: Job): Stream | undefined {
+    const { aside } = job;
+    job.aside = undefined;
+    aside?.closed();
+    return aside?.stream;
   }
 
   /**
@@ -465,6 +487,7 @@ export class Scheduler implements Starter {
     job.contents = undefined;
     this.#handles.release(job);
     if (stream !== undefined) this.#close(stream);
+    if (job.aside !== undefined) this.#close(this.#takeAside(job)!);
   }
 
   #close(stream: Stream): void {

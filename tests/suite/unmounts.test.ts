@@ -2,12 +2,12 @@
 
 import assert from "node:assert/strict";
 import { rmSync } from "node:fs";
-import { walkSync } from "../../mod.ts";
+import { DirWalker, walkSync } from "../../mod.ts";
 import { defaultAdapter } from "../../src/adapters/detect.ts";
 import { globFiles } from "../../src/glob/mod.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
 import { CANNOT_MOUNT } from "../support/mounts.ts";
-import { test } from "../support/runtime.ts";
+import { test, until } from "../support/runtime.ts";
 import { withTree } from "../support/trees.ts";
 import { fault, FRONT_ENDS, twins } from "../support/walks.ts";
 
@@ -200,3 +200,84 @@ test("a name that a glob only guesses may be missing, but its listed directory m
     );
     await assert.rejects(globFiles("*/*/x", { cwd, fs }), { code: "ENOENT", message: /bare.lost/ });
   }));
+
+test("the checks of many lost directories keep to the cap on open listings", async () => {
+  const lost = Array.from({ length: 200 }, (_, i) => ({ name: `d${i}`, type: "dir" }));
+  const kept = Array.from({ length: 100 }, (_, i) => ({ name: `a${i}`, type: "dir" }));
+  for (const options of [{}, { stream: true }, { order: "any" }]) {
+    let open = 0, most = 0, listed = false, errors = 0;
+    const nothing = async function* () {
+      most = Math.max(most, ++open);
+      await new Promise((resolve) => setTimeout(resolve, 1));
+      open--;
+      yield [];
+    };
+    const fs = twins({
+      stat: () => ({ type: "dir", size: 0, dev: 1, ino: 1, ...OLD }),
+      readDir(path) {
+        if (path === "/") return [...kept, { name: "m", type: "dir" }];
+        if (path.startsWith("/m/")) throw fault("ENOENT");
+        if (path !== "/m") return [];
+        return listed ? nothing() : (listed = true, lost);
+      },
+    });
+    await FRONT_ENDS.walk("/", { fs, ...options }, ({ code }) => {
+      assert.ok(code === undefined || code === "ENOENT", code);
+      if (code) errors++;
+    });
+    assert.deepEqual([errors, open], [200, 0]);
+    assert.ok(most <= 16, `${most} were open with ${JSON.stringify(options)}`);
+  }
+});
+
+test("the check starts no read while the walk is paused or ended, and leaves nothing open", async () => {
+  for (const control of ["pause", "end"]) {
+    const calls = [];
+    let listed = false;
+    const listing = {
+      [Symbol.asyncIterator]: () => ({
+        next: () => (calls.push("read"), Promise.resolve({ value: [{ name: "x", type: "file" }] })),
+        return: () => (calls.push("close"), Promise.resolve({ done: true })),
+      }),
+    };
+    const fs = twins({
+      stat: () => ({ type: "dir", size: 0, dev: 1, ino: 1, ...OLD }),
+      readDir(path) {
+        if (path === "/m/a") throw fault("ENOENT");
+        if (path === "/") return [{ name: "m", type: "dir" }];
+        if (!listed) return listed = true, [{ name: "a", type: "dir" }];
+        calls.push("open");
+        walker[control]();
+        return listing;
+      },
+    });
+    const walker = new DirWalker("/", { fs, stats: false });
+    await until(() => calls.length > 0);
+    await new Promise((resolve) => setTimeout(resolve, 20));
+    if (control === "pause") assert.deepEqual(calls, ["open"]);
+    walker.resume();
+    await walker.done;
+    assert.deepEqual(calls, control === "pause" ? ["open", "read", "close"] : ["open", "close"]);
+  }
+});
+
+test("each check gives its slot back, so many deletions are still no error", async () => {
+  const other = [{ name: "other", type: "file" }];
+  for (const again of [() => other, () => [other].values()]) {
+    for (const [name, frontEnd] of Object.entries(FRONT_ENDS)) {
+      let listings = 0;
+      const fs = twins({
+        stat: () => ({ type: "dir", size: 0, dev: 1, ino: 1, ...OLD }),
+        readDir(path) {
+          if (path === "/") return [{ name: "m", type: "dir" }];
+          if (path !== "/m") throw fault("ENOENT");
+          if (listings++ > 0) return again();
+          return Array.from({ length: 40 }, (_, i) => ({ name: `d${i}`, type: "dir" }));
+        },
+      });
+      const seen = [];
+      await frontEnd("/", { fs, stats: false }, ({ code, type }) => seen.push(code ?? type));
+      assert.deepEqual(seen, Array(42).fill("dir"), name);
+    }
+  }
+});

@@ -103,8 +103,8 @@ export class PlainReader implements Reader {
         if (call.op === "readFile") return this.#holding(read, checkedBytes, done);
         return this.#holding(read, checkedPath, done, { idle: true });
       }
-      case "isEmpty":
-        return this.#isEmpty(call.path, done);
+      case "open":
+        return this.#open(call.path, { stream: true }, done);
       case "pull": {
         const { stream } = call;
         const pull = (): unknown => this.#pull(stream);
@@ -161,22 +161,6 @@ export class PlainReader implements Reader {
         done(answer as Answer);
       },
     );
-  }
-
-  /** Reads no further than the first name. */
-  #isEmpty(path: string, done: Done): void {
-    const verdict = (first: unknown): unknown =>
-      first instanceof Batch ? first.items.length === 0 : first ?? true;
-    this.#open(path, { stream: true }, (stream) => {
-      if (!(stream instanceof Stream)) return done(verdict(stream));
-      const pull = (): void =>
-        this.call({ op: "pull", stream }, (next) => {
-          if (next === undefined) done(true);
-          else if (verdict(next) === true) pull();
-          else this.call({ op: "close", stream }, () => done(verdict(next)));
-        });
-      pull();
-    });
   }
 
   #reach(path: string, call: (path: string) => unknown): unknown {
