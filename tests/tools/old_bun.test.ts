@@ -1,6 +1,7 @@
 // What the adapter does about the faults of Bun's older versions, on the least of them.
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
+import { NO_AUTOMOUNT, withAutomount } from "../support/mounts.ts";
 import { test, TOOLS, withProject } from "../support/packages.ts";
 import { run } from "../support/runtime.ts";
 import { huge, link, nested, sh, wide } from "../support/trees.ts";
@@ -130,4 +131,25 @@ test(
       assert.deepEqual([stdout, stderr], ["4842\n4842\n", ""]);
     }),
   ABSENT,
+);
+
+const AUTOMOUNT = `import * as main from "@x/dir-walker";
+  const [list, root] = process.argv.slice(2);
+  const entries = await main[list](root, { sameFileSystem: true, maxDepth: 2 }).toArray();
+  const inside = entries.filter(({ path }) => path.startsWith("debug/tracing"));
+  console.log(String(Math.max(...inside.map(({ path }) => path.split("/").length - 2))));`;
+
+test(
+  "an old Bun stops at an automount point with sameFileSystem, and goes through one at the root",
+  () =>
+    withProject({ "main.mjs": AUTOMOUNT, debug: {} }, async (cwd) => {
+      for (const list of ["walk", "walkSync"]) {
+        for (const [root, levels] of [["debug", 0], ["debug/tracing", 2]]) {
+          const argv = withAutomount([BUN, "main.mjs", list, root]);
+          const { stdout, stderr } = await run(argv, { cwd });
+          assert.deepEqual([stdout, stderr], [`${levels}\n`, ""], `${list} ${root}`);
+        }
+      }
+    }),
+  ABSENT || NO_AUTOMOUNT,
 );

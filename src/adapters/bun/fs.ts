@@ -1,5 +1,6 @@
 /** Bun's `node:fs`, with the faults of its older versions mended. */
 
+import type { Stats } from "node:fs";
 import { builtin } from "../builtin.ts";
 import { WINDOWS } from "../host.ts";
 import { BYTES } from "../node_fs/values.ts";
@@ -8,7 +9,7 @@ import { before } from "./version.ts";
 type Fs = typeof import("node:fs");
 type Path = string | Buffer;
 type Method = (path: Path, ...rest: unknown[]) => unknown;
-type Callback = (error: unknown, real?: Buffer) => void;
+type Callback<T> = (error: unknown, result?: T) => void;
 
 /** Linux takes a path only if it has fewer bytes than this. */
 const PATH_MAX = 4096;
@@ -23,7 +24,7 @@ export function bunFs(): Fs {
 
 function mend(fs: Fs): Fs {
   const calls = fs as unknown as Record<string, Method>;
-  const realpath = (path: Path, options: typeof BYTES, done: Callback): void => {
+  const realpath = (path: Path, options: typeof BYTES, done: Callback<Buffer>): void => {
     const [start, rest] = atLastClimb(path);
     if (rest === undefined) return fs.realpath.native(safe(path), options, done);
     realpath(start, BYTES, (error, real) => {
@@ -44,13 +45,43 @@ function mend(fs: Fs): Fs {
   for (const name of CALLS) {
     own[name] = (path: Path, ...rest: unknown[]) => calls[name](safe(path), ...rest);
   }
+  if (process.platform === "linux" && before("1.3.0")) {
+    for (const name of ["stat", "lstat"]) {
+      own[name] = mounting(own[name] as Method);
+      own[`${name}Sync`] = mountingSync(own[`${name}Sync`] as Method);
+    }
+  }
   return Object.setPrototypeOf(own, fs);
+}
+
+/** A stat that is no `statx` sees what is mounted on first use only if its path ends in a slash. */
+function mounting(stat: Method): Method {
+  return (path, done) =>
+    stat(path, (error: unknown, first?: Stats) => {
+      const finish = (_?: unknown, second?: Stats): unknown =>
+        (done as Callback<Stats>)(error, second ?? first);
+      return first?.isDirectory() ? stat(slashed(path), finish) : finish();
+    });
+}
+
+function mountingSync(stat: Method): Method {
+  return (path) => {
+    const first = stat(path) as Stats;
+    try {
+      return first.isDirectory() ? stat(slashed(path)) : first;
+    } catch {
+      return first;
+    }
+  };
+}
+
+function slashed(path: Path): Path {
+  return typeof path === "string" ? `${path}/` : Buffer.concat([path, Buffer.from("/")]);
 }
 
 /** A path that is one byte too long crashes Bun or gives `ENOENT`. A longer one is refused. */
 function safe(path: Path): Path {
-  if (path.length < PATH_MAX / 3 || Buffer.byteLength(path) !== PATH_MAX) return path;
-  return Buffer.concat([Buffer.from(path), Buffer.from("/")]);
+  return path.length < PATH_MAX / 3 || Buffer.byteLength(path) !== PATH_MAX ? path : slashed(path);
 }
 
 /** Bun takes `..` out as text, which is right only once the links before it are resolved. */

@@ -148,8 +148,9 @@ export function loadLibc(ffi: Ffi, system: System): Libc | undefined {
       return bytes.subarray(start, tally.names);
     },
     stat(fd, at, follow) {
-      // AT_NO_AUTOMOUNT and AT_SYMLINK_NOFOLLOW, as `lstat` has; the mask adds the birth time.
-      const result = statx(fd, base + at, follow ? 0x800 : 0x900, 0xfff, base + STAT);
+      // AT_SYMLINK_NOFOLLOW; the mask adds the birth time. Like the runtimes' own, it has no
+      // AT_NO_AUTOMOUNT, with which it would give another device than the one that is then listed.
+      const result = statx(fd, base + at, follow ? 0 : 0x100, 0xfff, base + STAT);
       return result === 0 ? stat : undefined;
     },
     read(fd, size = 32_768) {
