@@ -177,6 +177,12 @@ export class Contents implements Rest {
   }
 }
 
+/** Whether `name` is there in any case, since the file system may take one for another. */
 export function lists({ items }: Batch, name: string): boolean {
-  return items.some((item) => nameOf(item) === name);
+  const first = name.charCodeAt(0) | 32;
+  return items.some((item) => {
+    const listed = nameOf(item);
+    return listed.length === name.length && (listed.charCodeAt(0) | 32) === first &&
+      listed.toLowerCase() === name.toLowerCase();
+  });
 }

@@ -12,7 +12,7 @@ import { cli } from "../support/cli.ts";
 import { BARE_ENV, byGit, git, LIST, listed, NO_GIT, withUserEnv } from "../support/git.ts";
 import { lines, only, run, test } from "../support/runtime.ts";
 import { FIFO, link, nested, withTree, write } from "../support/trees.ts";
-import { everyWay, pathsOf, recording } from "../support/walks.ts";
+import { everyWay, pathsOf, recording, twins } from "../support/walks.ts";
 
 /** Gives `body` an async `byGit`. A shell starts git several times faster than this process does. */
 async function withGitShell(body) {
@@ -325,6 +325,26 @@ test("no rule can hang a walk", async () => {
   ];
   const fs = memoryAdapter({ ".gitignore": rules.join("\n"), ...nested(80, { [name]: "" }) });
   assert.deepEqual(await kept(".", { fs }), [".gitignore", "d/".repeat(80) + name]);
+});
+
+test("names are in any case where the file system takes them so, and only there", async () => {
+  const inner = { ".GIT": { HEAD: "ref: refs/heads/main\n", objects: {}, refs: {} }, x: "" };
+  const tree = { ".GitIgnore": "x", x: "", sub: { ".IGNORE": "y", x: "", y: "", z: "", inner } };
+  const lower = (dir) =>
+    typeof dir === "string" ? dir : Object.fromEntries(
+      Object.entries(dir).map(([name, child]) => [name.toLowerCase(), lower(child)]),
+    );
+  const exact = memoryAdapter(tree), folded = memoryAdapter(lower(tree));
+  const folding = twins({
+    readDir: exact.readDirSync,
+    stat: (path) => folded.statSync(path.toLowerCase()),
+    readFile: (path) => folded.readFileSync(path.toLowerCase()),
+  });
+  const files = async (fs) =>
+    (await kept(".", { fs }, gitignore({ ignoreFiles: [".Ignore"] })))
+      .filter((path) => !/(^|\/)\./.test(path));
+  assert.deepEqual(await files(folding), ["sub/inner/x", "sub/z"]);
+  assert.deepEqual(await files(exact), ["sub/inner/x", "sub/x", "sub/y", "sub/z", "x"]);
 });
 
 test(
