@@ -113,10 +113,15 @@ export class Share {
   }
 }
 
+/** Says whether any worker is left, which is one that has work. */
+export function stopIdleWorkers(): boolean {
+  for (const holder of holders) holder.giveWay();
+  return holders.size > 0;
+}
+
 /** Stops idle workers, and says whether descriptors may be on their way back. */
 function reclaim(): boolean {
-  for (const holder of holders) holder.giveWay();
-  return holders.size > 0 || retries-- > 0;
+  return stopIdleWorkers() || retries-- > 0;
 }
 
 /**

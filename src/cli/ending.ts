@@ -1,14 +1,15 @@
 import { UsageError } from "./command.ts";
+import { exit, type Signal, STATUS } from "./exit.ts";
 import { clearStatus, closeStderr, complain } from "./status.ts";
 import { patience } from "./wait.ts";
 
-/** How the program ends. The first cause counts, and only a signal ends the wait for stderr. */
+/** How the program ends. The first cause counts, and only a signal ends the waits that follow. */
 export class Ending {
   readonly #stopWork: () => Promise<void> | undefined;
   #begun = false;
   #signals = 0;
-  #onSignal: () => void = undefined!;
-  readonly #signalled = new Promise<void>((resolve) => this.#onSignal = resolve);
+  #onSignal: (signal: Signal) => void = undefined!;
+  readonly #signalled = new Promise<Signal>((resolve) => this.#onSignal = resolve);
 
   /** `stopWork` is called if the end comes from outside the work. */
   constructor(stopWork: () => Promise<void> | undefined) {
@@ -31,14 +32,12 @@ export class Ending {
     });
   }
 
-  interrupt(status: number): void {
-    if (this.#signals++ > 0) {
-      // A second signal waits for no reader.
-      clearStatus();
-      process.exit(status);
-    }
-    this.#onSignal();
-    this.stop(status);
+  interrupt(signal: Signal): void {
+    this.#onSignal(signal);
+    if (this.#signals++ === 0) return this.stop(STATUS[signal]);
+    // A second signal waits for no reader.
+    clearStatus();
+    exit(STATUS[signal], patience().then(() => signal));
   }
 
   async #begin(outcome: () => Promise<number>): Promise<void> {
@@ -48,7 +47,8 @@ export class Ending {
       complain(error instanceof Error ? error.message : String(error));
       return error instanceof UsageError ? 2 : 1;
     });
-    await closeStderr(this.#signalled.then(patience));
-    process.exit(status);
+    const impatience = this.#signalled.then(patience).then(() => this.#signalled);
+    await closeStderr(impatience);
+    await exit(status, impatience);
   }
 }

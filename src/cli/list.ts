@@ -1,8 +1,8 @@
-import { NODE, now } from "../adapters/host.ts";
-import { threadCount } from "../adapters/workers/thread.ts";
+import { now } from "../adapters/host.ts";
 import { AsyncDriver } from "../drivers/async_driver.ts";
 import { makePlan } from "../drivers/make_plan.ts";
 import type { Entry } from "../entry.ts";
+import { paysToBlock } from "./blocking.ts";
 import { type Bookmark, CheckpointFile } from "./checkpoint_file.ts";
 import { type Command, usage } from "./command.ts";
 import type { Format } from "./format.ts";
@@ -79,8 +79,7 @@ export class Lister {
   async #listRoot(): Promise<void> {
     const { roots, options } = this.#command;
     const { index, errors, walk: resumeFrom } = this.#written;
-    // With two cores, Node's thread pool costs more than it gains. Stats are worth sharing out.
-    const blocks = NODE && !options.stats && threadCount() <= 2;
+    const blocks = await paysToBlock(roots[index], this.#command);
     const walk = this.#walk = usage(() => {
       const plan = makePlan(blocks ? "walkSync" : "walk", roots[index], { ...options, resumeFrom });
       return new AsyncDriver({ ...plan, readAhead: true });

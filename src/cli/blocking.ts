@@ -1,0 +1,49 @@
+import { builtin } from "../adapters/builtin.ts";
+import { NODE } from "../adapters/host.ts";
+import { threadCount } from "../adapters/workers/thread.ts";
+import type { Command } from "./command.ts";
+
+/** The kinds of file system that answer from this machine's own disks or memory. */
+const LOCAL = /^(ext[234]|xfs|btrfs|bcachefs|f2fs|zfs|overlay|squashfs|erofs|tmpfs)$/;
+
+/** The mount points of every other kind, each with a slash at its end. */
+let others: string[] | undefined;
+
+/**
+ * Whether to walk `root` with blocking calls. With two cores, Node's thread pool costs more than it
+ * gains, unless there are stats to share out. But calls to a server have to overlap, and one that
+ * hangs would keep signals out, so the walk must have no way to reach any.
+ */
+export async function paysToBlock(root: string, { options }: Command): Promise<boolean> {
+  if (!NODE || threadCount() > 2 || options.stats || options.followSymlinks) return false;
+  try {
+    others ??= otherMounts();
+    const place = asPrefix(await realPath(root));
+    return !others.some((point) => point.startsWith(place) || place.startsWith(point));
+  } catch {
+    return false; // It is not Linux, or the root is out of reach, as the walk will say.
+  }
+}
+
+function otherMounts(): string[] {
+  const table = builtin("node:fs").readFileSync("/proc/self/mounts", "utf8");
+  return table.trimEnd().split("\n").flatMap((line) => {
+    const [, point, kind] = line.split(" ");
+    return LOCAL.test(kind) ? [] : asPrefix(point.replace(/\\[0-7]{3}/g, unescaped));
+  });
+}
+
+function unescaped(escape: string): string {
+  return String.fromCharCode(parseInt(escape.slice(1), 8));
+}
+
+function asPrefix(path: string): string {
+  return path.endsWith("/") ? path : `${path}/`;
+}
+
+/** This call may hang too, so it does not block. */
+function realPath(path: string): Promise<string> {
+  return new Promise((resolve, reject) =>
+    builtin("node:fs").realpath.native(path, (error, real) => error ? reject(error) : resolve(real))
+  );
+}
