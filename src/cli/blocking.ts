@@ -4,7 +4,9 @@ import { threadCount } from "../adapters/workers/thread.ts";
 import type { Command } from "./command.ts";
 
 /** The kinds of file system that answer from this machine's own disks or memory. */
-const LOCAL = /^(ext[234]|xfs|btrfs|bcachefs|f2fs|zfs|overlay|squashfs|erofs|tmpfs)$/;
+const LOCAL =
+  ("ext2 ext3 ext4 xfs btrfs bcachefs f2fs zfs vfat overlay squashfs erofs tmpfs ramfs " +
+    "devtmpfs devpts proc sysfs cgroup cgroup2 mqueue").split(" ");
 
 /** The mount points of every other kind, each with a slash at its end. */
 let others: string[] | undefined;
@@ -15,9 +17,11 @@ let others: string[] | undefined;
  * hangs would keep signals out, so the walk must have no way to reach any.
  */
 export async function paysToBlock(root: string, { options }: Command): Promise<boolean> {
-  if (!NODE || threadCount() > 2 || options.stats || options.followSymlinks) return false;
+  if (!NODE || threadCount() > 2 || options.stats) return false;
   try {
     others ??= otherMounts();
+    if (others.length === 0) return true;
+    if (options.followSymlinks) return false;
     const place = asPrefix(await realPath(root));
     return !others.some((point) => point.startsWith(place) || place.startsWith(point));
   } catch {
@@ -29,7 +33,7 @@ function otherMounts(): string[] {
   const table = builtin("node:fs").readFileSync("/proc/self/mounts", "utf8");
   return table.trimEnd().split("\n").flatMap((line) => {
     const [, point, kind] = line.split(" ");
-    return LOCAL.test(kind) ? [] : asPrefix(point.replace(/\\[0-7]{3}/g, unescaped));
+    return LOCAL.includes(kind) ? [] : asPrefix(point.replace(/\\[0-7]{3}/g, unescaped));
   });
 }
 

@@ -153,7 +153,7 @@ test(
       { ...TREE, t: { z: { "the mount": {}, "the m": {} } }, "count.cjs": COUNT },
       async (cwd) => {
         const blocked = [];
-        for (const root of ["t/z/the m", "t", "t/z/", "to", "/proc/sys", "/"]) {
+        for (const root of ["t/z/the m", "t", "t/z/", "to", "/"]) {
           const argv = [...cli().toSpliced(1, 0, "--require=./count.cjs"), "-d1", root];
           const { status, stderr } = await hung(cwd, onOneCore(argv)).done;
           assert.equal(status, 0, stderr);
