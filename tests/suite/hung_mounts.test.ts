@@ -169,13 +169,13 @@ test(
 test(
   "on a slow mount the command's calls overlap, even with one core",
   () =>
-    withTree({ m: {} }, (cwd) => {
+    withTree({ "a m": {} }, (cwd) => {
       const flags = ["-o", "max_threads=64"];
-      return withFuse("slow_fs", { cwd, at: "m", flags, env: { DELAY_US: "5000" } }, async () => {
+      return withFuse("slow_fs", { cwd, at: "a m", flags, env: { DELAY_US: "5000" } }, async () => {
         const env = { ...process.env, UV_THREADPOOL_SIZE: "16" };
-        const { status, stdout } = await run(onOneCore([...cli(), "m/0"]), { cwd, env });
+        const { status, stdout } = await run(onOneCore([...cli(), "a m/0"]), { cwd, env });
         assert.deepEqual([status, lines(stdout).length], [0, 911]);
-        assert.ok(statSync(`${cwd}/m/crowded`).size > 0);
+        assert.ok(statSync(`${cwd}/a m/crowded`).size > 0);
       });
     }),
   only("node") || NO_FUSE,

@@ -15,7 +15,7 @@ export async function withFuse(name, { cwd, at, flags, env }, body) {
     await until(() => spawnSync("mountpoint", ["-q", at], { cwd }).status === 0);
     return await body();
   } finally {
-    sh(`umount -l ${at}`, cwd);
+    sh(`umount -l "${at}"`, cwd);
     // A descriptor that a failing test has left open would keep it serving.
     server.child.kill();
     await server.done;
