@@ -1,10 +1,9 @@
 import type { Checkpoint } from "../../mod.ts";
 import { builtin } from "../adapters/builtin.ts";
 import { asFlags, type Command, UsageError } from "./command.ts";
+import { syncOutput } from "./delivery.ts";
 
 const VERSION = 1;
-
-const LOSSES = ["EIO", "ENOSPC", "EDQUOT", "EFBIG", "ESTALE", "ETIMEDOUT", "ENOTCONN"];
 
 /** How far a command has got. */
 export interface Bookmark {
@@ -26,8 +25,6 @@ interface Stored extends Bookmark {
 export class CheckpointFile {
   readonly #path: string;
   readonly #command: Command;
-  /** The system tells of lost output only once. */
-  #loss: Error | undefined = undefined;
 
   constructor(path: string, command: Command) {
     this.#path = path;
@@ -70,11 +67,11 @@ export class CheckpointFile {
     return stored;
   }
 
-  /** Replaces the file atomically. */
+  /** Replaces the file atomically. The output reaches the disk before the claim that it did. */
   save({ index, errors, walk }: Bookmark): void {
     const { roots, selection } = this.#command;
     const stored: Stored = { version: VERSION, roots, selection, index, errors, walk };
-    this.#secureOutput();
+    syncOutput();
     try {
       builtin("node:fs").writeFileSync(this.#draft, JSON.stringify(stored) + "\n", { flush: true });
       builtin("node:fs").renameSync(this.#draft, this.#path);
@@ -85,20 +82,8 @@ export class CheckpointFile {
   }
 
   remove(): void {
-    this.#secureOutput();
+    syncOutput();
     builtin("node:fs").rmSync(this.#path, { force: true });
-  }
-
-  /** If the output is a file, it reaches the disk before the claim that it was written does. */
-  #secureOutput(): void {
-    try {
-      builtin("node:fs").fdatasyncSync(1);
-    } catch (error) {
-      // A pipe or a terminal has no disk, and says so by a code that differs between systems.
-      const { code, message } = error as NodeJS.ErrnoException;
-      if (LOSSES.includes(code!)) this.#loss ??= new Error(`Cannot write the output: ${message}`);
-    }
-    if (this.#loss) throw this.#loss;
   }
 
   get #draft(): string {

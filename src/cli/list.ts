@@ -5,6 +5,7 @@ import type { Entry } from "../entry.ts";
 import { paysToBlock } from "./blocking.ts";
 import { type Bookmark, CheckpointFile } from "./checkpoint_file.ts";
 import { type Command, usage } from "./command.ts";
+import { confirmOutput } from "./delivery.ts";
 import type { Format } from "./format.ts";
 import { formatFor } from "./formats.ts";
 import { rootHint } from "./hints.ts";
@@ -72,7 +73,8 @@ export class Lister {
 
   async #listRoots(): Promise<number> {
     while (this.#written.index < this.#command.roots.length) await this.#listRoot();
-    this.#file?.remove();
+    if (this.#file === undefined) confirmOutput();
+    else this.#file.remove();
     return this.#written.errors;
   }
 

@@ -1,4 +1,5 @@
 import { defaultAdapter } from "../adapters/detect.ts";
+import { explain } from "../core/errors.ts";
 import { parseCommand } from "./args.ts";
 import { Ending } from "./ending.ts";
 import { HELP, VERSION } from "./help.ts";
@@ -22,9 +23,9 @@ export function run(): void {
   process.on("SIGINT", () => ending.interrupt("SIGINT"));
   process.on("SIGTERM", () => ending.interrupt("SIGTERM"));
 
-  const output = new Output("stdout", ({ code, message }) => {
-    if (code === "EPIPE" || code === "ECONNRESET") ending.stop(0);
-    else ending.stop(1, `Cannot write the output: ${message}`);
+  const output = new Output("stdout", (error) => {
+    if (error.code === "EPIPE" || error.code === "ECONNRESET") ending.stop(0);
+    else ending.stop(1, `Cannot write the output: ${explain(error)}`);
   });
   const main = async (): Promise<number> => {
     const command = await parseCommand(process.argv.slice(2));

@@ -1,17 +1,25 @@
 import type { Entry } from "../entry.ts";
+import { errnoName } from "../text/errno.ts";
 import { WalkError } from "../walk_error.ts";
 
 const REASONS: Record<string, string> = {
   EACCES: "permission denied",
   EBADF: "it is not open",
+  EDQUOT: "disk quota exceeded",
   EISDIR: "it is a directory",
+  EKEYEXPIRED: "the key has expired",
   ELOOP: "too many levels of symbolic links",
   EMFILE: "too many open files",
   ENAMETOOLONG: "the path is too long",
   ENFILE: "too many open files in the system",
   ENOENT: "no such file or directory",
+  ENOKEY: "the key is not available",
+  ENOMEDIUM: "there is no medium",
+  ENOSPC: "no space left on device",
   ENOTDIR: "not a directory",
   EPERM: "operation not permitted",
+  ESTALE: "stale file handle",
+  EUCLEAN: "the file system is damaged",
 };
 
 /** Where in the tree something failed. */
@@ -50,7 +58,7 @@ export class Fault {
 export function codeOf(error: unknown): string {
   const code = (error as { code?: unknown } | null | undefined)?.code;
   if (code === "ERR_ACCESS_DENIED") return "EACCES"; // Node's permission model
-  return typeof code === "string" && /^E[A-Z0-9]+$/.test(code) ? code : "EIO";
+  return errnoName(error) ?? "EIO";
 }
 
 /** Whether `error` says that a path was deleted, or that a directory on it was replaced. */
@@ -59,22 +67,27 @@ export function isGone(error: unknown): boolean {
   return code === "ENOENT" || code === "ENOTDIR";
 }
 
-/** Whether `error` says that no file descriptor was free. */
+/** Whether `error` says that no file descriptor was free. A mere read passes on a server's want. */
 export function isStarved(error: unknown): boolean {
   const code = codeOf(error);
-  return code === "EMFILE" || code === "ENFILE";
+  return (code === "EMFILE" || code === "ENFILE") && Object(error).syscall !== "getdents64";
 }
 
 /** Wraps an adapter's error. `action` completes "Cannot ...". */
 export function walkError(action: string, place: Place, cause: unknown): WalkError {
   const { path, relativePath, depth } = place;
+  const fields = { code: codeOf(cause), path, relativePath, depth, cause };
+  return new WalkError(`Cannot ${action} ${show(path)}: ${explain(cause)}`, fields);
+}
+
+/** Why a call failed, in words and by its code. */
+export function explain(cause: unknown): string {
   const code = codeOf(cause);
   const { name, message } = Object(cause) as Partial<Error>;
   // Runtimes word one code in different ways, but Deno's refusal says which flag is missing.
   const ownWords = cause instanceof PosixError || name === "NotCapable";
   const reason = (ownWords ? message : REASONS[code]) ?? message ?? wordsFor(cause);
-  const fields = { code, path, relativePath, depth, cause };
-  return new WalkError(`Cannot ${action} ${show(path)}: ${reason} (${code})`, fields);
+  return `${reason} (${code})`;
 }
 
 /** What was thrown, in words. `String` itself throws for an object with no prototype. */

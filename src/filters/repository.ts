@@ -7,11 +7,13 @@ import type { Visit } from "../core/filters.ts";
 import { bytesToPath } from "../text/names.ts";
 import { statAll, unwrap } from "../core/reader.ts";
 import type { Stat } from "../fs_adapter.ts";
+import { errnoName } from "../text/errno.ts";
 
 const MAX_FILE_BYTES = 8 * 1024 * 1024;
 
 /** Failures of the process, the disk or the network, which say nothing of the file. */
-const MISHAPS = ["EMFILE", "ENFILE", "ENOMEM", "EIO", "ESTALE", "ETIMEDOUT", "ENOTCONN"];
+const MISHAP =
+  /^E([MN]FILE|NOMEM|AGAIN|(REMOTE)?IO|UCLEAN|BADMSG|STALE|TIMEDOUT|NOTCONN|(CONN|HOST|NET|KEY).+)$/;
 
 /** `\\?\UNC\server\share\`, `\\server\share\` or `\\?\C:\`, `C:\`, `C:` or `\`. */
 const WINDOWS_TOP = /^([\\/]{2}(\?[\\/]UNC[\\/])?[^\\/]+[\\/][^\\/]+|[a-z]:|(?=[\\/]))[\\/]?/i;
@@ -60,7 +62,7 @@ function* statOf(path: string, follow: boolean): Work<Stat> {
 
 /** As for git, a `.git` that is out of reach is no repository. A mishap must not pass for that. */
 function overlook(visit: Visit, path: string, cause: unknown): void {
-  if (MISHAPS.includes(Object(cause).code)) visit.report("look for a repository at", path, cause);
+  if (MISHAP.test(errnoName(cause) ?? "")) visit.report("look for a repository at", path, cause);
 }
 
 function* typeAt(visit: Visit, path: string, follow = true): Work<Stat["type"] | undefined> {

@@ -88,7 +88,7 @@ for (const [name, job] of Object.entries(JOBS)) {
         assert.ok(whole.result.length > 2 && calls.size > 2);
         for (const failing of calls) {
           // An async walk would wait for its descriptor.
-          for (const code of sync ? ["EIO", "EMFILE", "ESTALE"] : ["EIO"]) {
+          for (const code of sync ? ["EIO", "EMFILE", "ESTALE", "EHOSTDOWN"] : ["EIO"]) {
             const { result, codes } = await outcome((call) => {
               if (call === failing) throw fault(code);
             });

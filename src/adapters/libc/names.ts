@@ -1,8 +1,8 @@
 import { Batch, childOf } from "../../core/batch.ts";
 import { CHUNK } from "../../core/contents.ts";
 import type { DirEntry } from "../../fs_adapter.ts";
+import { nameOnLinux } from "../../text/errno.ts";
 import { latin1ToPath } from "../../text/names.ts";
-import { builtin } from "../builtin.ts";
 import { AS_BATCHES } from "../readers/answers.ts";
 import { unpackRun } from "../workers/packed.ts";
 
@@ -31,8 +31,8 @@ export class Names {
   add(result: string): boolean {
     if (result === ".") return false;
     if (result[0] === "-") {
-      const code = builtin("node:util").getSystemErrorName(+result);
-      throw Object.assign(new Error(`getdents64 failed with ${code}`), { code, errno: +result });
+      const fields = { code: nameOnLinux(-result), errno: +result, syscall: "getdents64" };
+      throw Object.assign(new Error(`getdents64 failed with ${fields.code ?? result}`), fields);
     }
     this.#packed = result;
     return true;

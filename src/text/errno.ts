@@ -1,0 +1,38 @@
+/** Linux's errors from number 1 on, without the E. Node and Deno have names for half or fewer. */
+const ON_LINUX = `PERM NOENT SRCH INTR IO NXIO 2BIG NOEXEC BADF CHILD AGAIN NOMEM ACCES FAULT
+  NOTBLK BUSY EXIST XDEV NODEV NOTDIR ISDIR INVAL NFILE MFILE NOTTY TXTBSY FBIG NOSPC SPIPE ROFS
+  MLINK PIPE DOM RANGE DEADLK NAMETOOLONG NOLCK NOSYS NOTEMPTY LOOP - NOMSG IDRM CHRNG L2NSYNC
+  L3HLT L3RST LNRNG UNATCH NOCSI L2HLT BADE BADR XFULL NOANO BADRQC BADSLT - BFONT NOSTR NODATA
+  TIME NOSR NONET NOPKG REMOTE NOLINK ADV SRMNT COMM PROTO MULTIHOP DOTDOT BADMSG OVERFLOW
+  NOTUNIQ BADFD REMCHG LIBACC LIBBAD LIBSCN LIBMAX LIBEXEC ILSEQ RESTART STRPIPE USERS NOTSOCK
+  DESTADDRREQ MSGSIZE PROTOTYPE NOPROTOOPT PROTONOSUPPORT SOCKTNOSUPPORT NOTSUP PFNOSUPPORT
+  AFNOSUPPORT ADDRINUSE ADDRNOTAVAIL NETDOWN NETUNREACH NETRESET CONNABORTED CONNRESET NOBUFS
+  ISCONN NOTCONN SHUTDOWN TOOMANYREFS TIMEDOUT CONNREFUSED HOSTDOWN HOSTUNREACH ALREADY
+  INPROGRESS STALE UCLEAN NOTNAM NAVAIL ISNAM REMOTEIO DQUOT NOMEDIUM MEDIUMTYPE CANCELED NOKEY
+  KEYEXPIRED KEYREVOKED KEYREJECTED OWNERDEAD NOTRECOVERABLE RFKILL HWPOISON`;
+
+/** Deno has the number only in its message, before any path. */
+const IN_MESSAGE = /^[^'"]* \(os error (\d+)\)/;
+
+interface Host {
+  Deno?: { build?: { os: string } };
+  process?: { platform: string };
+}
+
+/** The POSIX code that `error` has, or that of its number if the runtime had no name for that. */
+export function errnoName(error: unknown): string | undefined {
+  const { code, errno, message } = Object(error) as Record<string, unknown>;
+  if (typeof code === "string" && /^E[A-Z0-9]+$/.test(code)) return code;
+  const host = globalThis as Host;
+  if ((host.Deno?.build?.os ?? host.process?.platform) !== "linux") return undefined;
+  const unknown = typeof code === "string" && /^unknown/i.test(code) && typeof errno === "number";
+  if (unknown) return nameOnLinux(-errno);
+  return typeof message === "string"
+    ? nameOnLinux(Number(IN_MESSAGE.exec(message)?.[1]))
+    : undefined;
+}
+
+export function nameOnLinux(errno: number): string | undefined {
+  const name = ON_LINUX.split(/\s+/)[errno - 1] ?? "-";
+  return name === "-" ? undefined : `E${name}`;
+}
