@@ -37,12 +37,20 @@ let stalled = false;
 let stalls = 0;
 const holders = new Set<Holder>();
 let retries = 0;
+/** When a walk began to wait for busy workers, if none has answered, started or stopped since. */
+let silentSince: number | undefined;
 
 /** `holder` has started or stopped a worker, and now has `count`. */
 export function noteWorkers(holder: Holder, count: number): void {
   if (count > 0) holders.add(holder);
   else holders.delete(holder);
   retries = RETRIES;
+  silentSince = undefined;
+}
+
+/** A worker has answered, and so is not stuck. */
+export function noteAnswer(): void {
+  silentSince = undefined;
 }
 
 /** A synchronous walk, which cannot wait for the others, has had an answer. */
@@ -121,7 +129,9 @@ export function stopIdleWorkers(): boolean {
 
 /** Stops idle workers, and says whether descriptors may be on their way back. */
 function reclaim(): boolean {
-  return stopIdleWorkers() || retries-- > 0;
+  if (!stopIdleWorkers()) return retries-- > 0;
+  silentSince ??= Date.now();
+  return Date.now() - silentSince < PATIENCE_MS;
 }
 
 /**

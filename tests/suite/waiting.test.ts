@@ -158,6 +158,20 @@ test("workers give way to a walk that has lost patience", async () => {
   assert.deepEqual(await played(scene), ["done at 1100"]);
 });
 
+test("a busy worker is waited for while it answers, and for one second if it is stuck", async () => {
+  const scene = async ({ needy, pass, busyWorker }, answers) => {
+    const answer = busyWorker();
+    const said = needy();
+    for (let left = answers; left > 0; left--) await pass(800), answer();
+    await pass(1500);
+    return said;
+  };
+  for (const [answers, end] of [[0, 1000], [2, 2700]]) {
+    const said = [...Array(4).fill(`EMFILE at ${end}`), `done at ${end}`];
+    assert.deepEqual(await played(scene, answers), said);
+  }
+});
+
 test("a read that hangs delays walks that share the last descriptor once, and they are whole", async () => {
   const scene = async ({ needy, pass, turn, hang, state }, ways) => {
     hang();

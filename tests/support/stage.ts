@@ -2,6 +2,7 @@ import { walk, walkSync } from "../../mod.ts";
 import { noteWorkers } from "../../src/adapters/crowd.ts";
 import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { withHeadroom } from "../../src/adapters/workers/headroom.ts";
+import { Pool } from "../../src/adapters/workers/pool.ts";
 import { gitignore } from "../../src/filters/mod.ts";
 import { turn } from "./runtime.ts";
 import { many } from "./trees.ts";
@@ -98,7 +99,19 @@ export function stage() {
     noteWorkers(pool, 1);
   }
 
-  return { state, timers, pass, turn, needy, holder, hang, ignoring, tryWorker, idleWorker };
+  /** A worker that always has more to do. Gives what makes it answer one request. */
+  function busyWorker() {
+    Date.now = () => state.now;
+    let receive;
+    const spawn = (onMessage) => (receive = onMessage, { post() {}, stop() {} });
+    const pool = new Pool(spawn, { first: 0, further: 0 });
+    pool.retain();
+    pool.submit("");
+    return () => (pool.submit(""), receive(""));
+  }
+
+  const workers = { tryWorker, idleWorker, busyWorker };
+  return { state, timers, pass, turn, needy, holder, hang, ignoring, ...workers };
 }
 
 async function* later(batches) {

@@ -1,4 +1,4 @@
-import { noteWorkers } from "../crowd.ts";
+import { noteAnswer, noteWorkers } from "../crowd.ts";
 import { type Front, HATCH_BYTES, openHatch } from "./hatch.ts";
 import { BROKEN, IDLE, type Message, READY, type Reply, type Request } from "./protocol.ts";
 import { type Spawn, type Thread, threadCount } from "./thread.ts";
@@ -182,6 +182,7 @@ export class Pool {
       member.asleep = true;
       member.thread.keep?.(false);
     } else {
+      noteAnswer();
       const reply = typeof message === "string" ? [message, undefined] as Reply : message;
       member.owed.shift()!(typeof reply === "object" ? reply : undefined);
     }
