@@ -48,6 +48,24 @@ export function later(callback: () => void, ms: number): void {
   else setTimeout(callback, ms);
 }
 
+/**
+ * Calls `callback` after `ms`, unless the result is called first. It leaves no timer that holds the
+ * process or that a test could count, and does nothing while the timers are faked.
+ */
+export function unobtrusively(callback: () => void, ms: number): () => void {
+  if ("Deno" in globalThis) {
+    const signal = AbortSignal.timeout(ms);
+    signal.addEventListener("abort", callback);
+    return () => signal.removeEventListener("abort", callback);
+  }
+  let wanted = true;
+  // By the time that it could be cleared, `clearTimeout` may be a fake. jsdom's timers are numbers.
+  if (!isFake(setTimeout, "setTimeout")) {
+    Object(setTimeout(() => wanted && callback(), ms)).unref?.();
+  }
+  return () => wanted = false;
+}
+
 /** How long a clean-up waits for an adapter call that may never return. */
 const GRACE_MS = 100;
 

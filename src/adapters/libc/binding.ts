@@ -75,7 +75,7 @@ export class Binding {
     if (libc === undefined) return undefined;
     // A worker that an earlier walk has left would let the process end before it answers.
     const release = pool.retain();
-    const fd = Number(await ask(pool, "open", crossing(path)) ?? -1);
+    const fd = Number(await ask(pool, "open", crossing(path), {}) ?? -1);
     await release();
     return fd >= 0 ? this.descriptor(fd, () => libc.close(fd)) : undefined;
   }
@@ -118,7 +118,7 @@ export function streamIn(
     if (state === "listed whole") return undefined;
     // The first entries come soon, and the rest in few trips.
     const readOn = (): typeof ahead =>
-      ask(pool, "read", `${fd}\0${state === "new" ? 32_768 : 131_072}`);
+      ask(pool, "read", `${fd}\0${state === "new" ? 32_768 : 131_072}`, names);
     ahead ??= readOn();
     if (names.left) return names.take();
     let reply = await ahead;
@@ -137,6 +137,11 @@ export function streamIn(
 }
 
 /** Gives a worker's text, if there is one, or `null` if no worker saw the request. */
-function ask(pool: Pool, op: string, target: string): Promise<string | null | undefined> {
-  return pool.submit(`${op}\0libc\0${target}`).then((reply) => reply && reply[0]);
+function ask(
+  pool: Pool,
+  op: string,
+  target: string,
+  owner: object,
+): Promise<string | null | undefined> {
+  return pool.submit(`${op}\0libc\0${target}`, false, owner).then((reply) => reply && reply[0]);
 }

@@ -99,7 +99,7 @@ export class Errands {
     // Stats come a chunk at a time, and a message carries that many paths faster than a hatch does.
     const awaited = op === "list" && !readAhead;
     const request = `${op}\0${this.#claim}\0${+flag}\0${quota}${targets}`;
-    this.#pool.submit(request, awaited).then((reply) => {
+    this.#pool.submit(request, awaited, this).then((reply) => {
       if (!reply) this.#onRefusal();
       else if (reply[0].startsWith(SLOW)) {
         reply[0] = reply[0].slice(SLOW.length);

@@ -1,15 +1,19 @@
+import { unobtrusively } from "../../drivers/event_loop.ts";
 import { noteAnswer, noteWorkers } from "../crowd.ts";
+import { Backlog, type Outcome } from "./backlog.ts";
 import { type Front, HATCH_BYTES, openHatch } from "./hatch.ts";
 import { BROKEN, IDLE, type Message, READY, type Reply, type Request } from "./protocol.ts";
 import { type Spawn, type Thread, threadCount } from "./thread.ts";
 
-/** A worker's reply, unless none could or would answer. `null` says that none saw the request. */
-type Outcome = Reply | undefined | null;
+/** A worker that gives no answer for this long is stuck, and has to let other walks go round it. */
+const STUCK_MS = 1000;
+
+/** Stuck workers are replaced until there are this many in all. */
+const MOST_WORKERS = 12;
 
 interface Member {
   readonly thread: Thread;
-  /** Unanswered, oldest first. */
-  readonly owed: ((outcome: Outcome) => void)[];
+  readonly owed: Backlog;
   ready: boolean;
   /** It is idle and has not been stopped. Until it has work again it must not hold the process. */
   asleep: boolean;
@@ -45,6 +49,7 @@ export class Pool {
   #ready = 0;
   #broken = false;
   #widened = false;
+  #stopWatching: (() => void) | undefined = undefined;
 
   constructor(spawn: Spawn, policy: Policy) {
     this.#spawn = spawn;
@@ -120,24 +125,21 @@ export class Pool {
   }
 
   /**
-   * Sends a request to the least busy worker, starting one if need be. It is `awaited` if the
-   * caller can do nothing meanwhile, and is likely to ask again at once. The outcome is a promise,
-   * since a callback would run in the async context of whichever walk started the worker.
+   * Sends a request of `owner` to the least busy worker, starting one if need be. It is `awaited` if
+   * the caller can do nothing meanwhile, and is likely to ask again at once. The outcome is a
+   * promise, since a callback would run in the async context of whichever walk started the worker.
    */
-  submit(request: Request, awaited = false): Promise<Outcome> {
-    if (this.#members.length === 0) this.#start();
-    let best = this.#members.at(0);
+  submit(request: Request, awaited = false, owner?: unknown): Promise<Outcome> {
+    const best = this.#choose(owner);
     if (best === undefined) return Promise.resolve(null);
-    for (const member of this.#members) {
-      const usable = member.ready || this.#policy.quick;
-      if (usable && member.owed.length < best.owed.length) best = member;
-    }
-    const alone = awaited && this.#members.every(({ owed }) => owed.length === 0);
+    const alone = awaited && best.owed.length === 0 &&
+      this.#members.every(({ owed }) => owed.length === 0 || owed.stuckOn);
     if (alone && best.hatch === undefined) best.hatch = hatchTo(best.thread);
     if (best.asleep) best.thread.keep?.(true);
     best.asleep = false;
-    const { owed } = best;
-    const outcome = new Promise<Outcome>((resolve) => owed.push(resolve));
+    const outcome = new Promise<Outcome>((settle) => {
+      if (best.owed.add({ request, owner, settle })) this.#watch();
+    });
     if (alone && best.hatch?.ask(request)) Promise.resolve(best).then(this.#collect);
     else best.thread.post(request);
     best.hatch?.ring(alone);
@@ -155,11 +157,46 @@ export class Pool {
     if (reply !== undefined) this.#receive(member, reply);
   };
 
+  #choose(owner: unknown): Member | undefined {
+    let best: Member | undefined;
+    for (const member of this.#members) {
+      const { stuckOn, length } = member.owed;
+      // Whoever holds one worker up would likely hold up the next, and so waits.
+      if (stuckOn !== undefined && stuckOn.owner === owner) return member;
+      if (stuckOn !== undefined) continue;
+      const usable = member.ready || this.#policy.quick;
+      if (best === undefined || (usable && length < best.owed.length)) best = member;
+    }
+    const count = this.#members.length;
+    if (best === undefined && count < MOST_WORKERS) this.#start();
+    return best ?? this.#members.at(count);
+  }
+
+  #watch(): void {
+    if (this.#stopWatching !== undefined) return;
+    for (const { owed, ready } of this.#members) if (ready) owed.watch();
+    this.#stopWatching = unobtrusively(this.#rescue, STUCK_MS);
+  }
+
+  readonly #rescue = (): void => {
+    this.#unwatch();
+    for (const { request, owner, settle } of this.#members.flatMap(({ owed }) => owed.withdraw())) {
+      settle(this.submit(request, false, owner));
+    }
+    if (this.#users > 0 && this.#members.some(({ owed }) => owed.mixed)) this.#watch();
+  };
+
+  #unwatch(): void {
+    this.#stopWatching?.();
+    this.#stopWatching = undefined;
+  }
+
   #start(): void {
     if (this.#broken || this.#users === 0) return;
     try {
       const thread = this.#spawn((message) => this.#receive(member, message));
-      const member: Member = { thread, owed: [], ready: false, asleep: false, hatch: undefined };
+      const owed = new Backlog(thread);
+      const member: Member = { thread, owed, ready: false, asleep: false, hatch: undefined };
       this.#members.push(member);
       noteWorkers(this, this.#members.length);
     } catch {
@@ -184,7 +221,7 @@ export class Pool {
     } else {
       noteAnswer();
       const reply = typeof message === "string" ? [message, undefined] as Reply : message;
-      member.owed.shift()!(typeof reply === "object" ? reply : undefined);
+      member.owed.settle(typeof reply === "object" ? reply : undefined);
     }
   }
 
@@ -193,7 +230,7 @@ export class Pool {
     if (member.ready) this.#ready--;
     noteWorkers(this, this.#members.length);
     const stopped = member.thread.stop();
-    for (const resolve of member.owed) resolve(unseen ? null : undefined);
+    while (member.owed.length > 0) member.owed.settle(unseen ? null : undefined);
     return stopped;
   }
 
@@ -201,6 +238,7 @@ export class Pool {
   #rest(): Promise<void> | undefined {
     this.#demand = 0;
     this.#broken = this.#widened = false;
+    this.#unwatch();
     for (const { thread } of this.#members) thread.keep?.(false);
     const stops = this.#members.filter(({ thread }) => !thread.keep).map((m) => this.#dismiss(m));
     return stops.some(Boolean) ? Promise.all(stops).then(() => {}) : undefined;

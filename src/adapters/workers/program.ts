@@ -31,11 +31,17 @@ function serve(
   let worked = true;
   let watching = false;
   let hatch: Back | undefined;
+  let gate: Int32Array | undefined;
+  let turn = 0;
   const server = {
     receive(post: Post): void {
-      if (typeof post !== "string") return void (hatch = open(post));
+      if (typeof post !== "string") {
+        return void (post.byteLength === 4 ? gate = new Int32Array(post) : hatch = open(post));
+      }
       for (let request: Request | undefined = post; request; request = hatch?.next()) {
-        const answer = server.answer(request);
+        const withdrawn = gate && turn !== Atomics.compareExchange(gate, 0, turn, turn + 1);
+        if (gate) turn = turn + 1 | 0;
+        const answer = withdrawn ? refused : server.answer(request);
         worked = true;
         if (hatch?.hand(answer)) continue;
         if (typeof answer === "object") port.postMessage(answer, [answer[1]!.buffer]);

@@ -20,7 +20,7 @@ import type { Pace } from "./pace.ts";
  */
 export type Request = string;
 
-/** What a worker is sent: a request, or the memory of a hatch. */
+/** What a worker is sent: a request, or the memory of a hatch or of a gate (backlog.ts). */
 export type Post = Request | SharedArrayBuffer;
 
 /**
