@@ -6,7 +6,7 @@ import { Pool } from "../../src/adapters/workers/pool.ts";
 import { READY, REFUSED } from "../../src/adapters/workers/protocol.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
 import { NO_HUNG_MOUNT, withHungMount } from "../support/mounts.ts";
-import { only, test, turn, until } from "../support/runtime.ts";
+import { only, test, until } from "../support/runtime.ts";
 import { many, withTree } from "../support/trees.ts";
 import { BLOCKING, threads } from "../support/workers.ts";
 
@@ -57,31 +57,55 @@ test("others' requests go round a stuck worker, which never makes them", () =>
     }
   }));
 
+/** Runs `scene` with a pool of played workers. Its `second` lets that much time pass. */
+async function played(scene) {
+  const real = globalThis.setTimeout;
+  const [timers, workers] = [[], []];
+  const spawn = (say) => (workers.push(say), { post() {}, stop() {} });
+  const pool = new Pool(spawn, { first: 0, further: Infinity });
+  const release = pool.retain();
+  // Under another name, the pool would take it for a fake.
+  globalThis.setTimeout = function setTimeout(run) {
+    timers.push(run);
+  };
+  let result;
+  try {
+    result = scene(pool, workers, () => timers.splice(0).forEach((run) => run()));
+  } finally {
+    globalThis.setTimeout = real;
+  }
+  await release();
+  return await result;
+}
+
+test(
+  "a worker is stuck only once it has been silent for a second",
+  () =>
+    played((pool, workers, second) => {
+      pool.demand(1, false);
+      workers[0](READY);
+      for (const owner of "aab") pool.submit("", false, owner);
+      workers[0]("");
+      second();
+      assert.equal(workers.length, 1);
+      second();
+      assert.equal(workers.length, 2);
+    }),
+  only("node", "bun"),
+);
+
 test(
   "stuck workers are replaced up to twelve, and then a request is told that none saw it",
-  async () => {
-    const real = globalThis.setTimeout;
-    const [timers, workers, outcomes] = [[], [], []];
-    const spawn = (say) => (workers.push(say), { post() {}, stop() {} });
-    const pool = new Pool(spawn, { first: 0, further: Infinity });
-    const release = pool.retain();
-    // Under another name, the pool would take it for a fake.
-    globalThis.setTimeout = function setTimeout(run) {
-      timers.push(run);
-    };
-    try {
+  () =>
+    played(async (pool, workers, second) => {
+      let last;
       for (let owner = 0; owner < 13; owner++) {
-        pool.submit("", false, owner).then((outcome) => outcomes.push([owner, outcome]));
-        while (timers.length > 0) timers.shift()();
-        if (owner < 12) workers[owner](READY);
+        last = pool.submit("", false, owner);
+        second();
+        workers[owner]?.(READY);
       }
-    } finally {
-      globalThis.setTimeout = real;
-    }
-    await turn();
-    assert.deepEqual([workers.length, outcomes], [12, [[12, null]]]);
-    await release();
-  },
+      assert.deepEqual([workers.length, await last], [12, null]);
+    }),
   only("node", "bun"),
 );
 
