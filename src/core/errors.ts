@@ -39,6 +39,9 @@ export class PosixError extends Error {
   }
 }
 
+/** From a read that takes no descriptor. Its `EMFILE` is a server's, and not worth waiting out. */
+export class ReadError extends Error {}
+
 /** An error that stands in a directory's sequence of entries. */
 export class Fault {
   readonly error: WalkError;
@@ -67,10 +70,10 @@ export function isGone(error: unknown): boolean {
   return code === "ENOENT" || code === "ENOTDIR";
 }
 
-/** Whether `error` says that no file descriptor was free. A mere read passes on a server's want. */
+/** Whether `error` says that no file descriptor was free. */
 export function isStarved(error: unknown): boolean {
   const code = codeOf(error);
-  return (code === "EMFILE" || code === "ENFILE") && Object(error).syscall !== "getdents64";
+  return (code === "EMFILE" || code === "ENFILE") && !(error instanceof ReadError);
 }
 
 /** Wraps an adapter's error. `action` completes "Cannot ...". */

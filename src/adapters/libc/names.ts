@@ -1,5 +1,6 @@
 import { Batch, childOf } from "../../core/batch.ts";
 import { CHUNK } from "../../core/contents.ts";
+import { ReadError } from "../../core/errors.ts";
 import type { DirEntry } from "../../fs_adapter.ts";
 import { nameOnLinux } from "../../text/errno.ts";
 import { latin1ToPath } from "../../text/names.ts";
@@ -31,8 +32,9 @@ export class Names {
   add(result: string): boolean {
     if (result === ".") return false;
     if (result[0] === "-") {
-      const fields = { code: nameOnLinux(-result), errno: +result, syscall: "getdents64" };
-      throw Object.assign(new Error(`getdents64 failed with ${fields.code ?? result}`), fields);
+      const code = nameOnLinux(-result);
+      const error = new ReadError(`getdents64 failed with ${code ?? result}`);
+      throw Object.assign(error, { code, errno: +result });
     }
     this.#packed = result;
     return true;
