@@ -1,4 +1,4 @@
-/** Linux's errors from number 1 on, without the E. Node and Deno have names for half or fewer. */
+/** Linux's errors from number 1 on, without the E. Node and Deno have no name for many. */
 const ON_LINUX = `PERM NOENT SRCH INTR IO NXIO 2BIG NOEXEC BADF CHILD AGAIN NOMEM ACCES FAULT
   NOTBLK BUSY EXIST XDEV NODEV NOTDIR ISDIR INVAL NFILE MFILE NOTTY TXTBSY FBIG NOSPC SPIPE ROFS
   MLINK PIPE DOM RANGE DEADLK NAMETOOLONG NOLCK NOSYS NOTEMPTY LOOP - NOMSG IDRM CHRNG L2NSYNC
