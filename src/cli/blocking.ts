@@ -1,5 +1,6 @@
 import { builtin } from "../adapters/builtin.ts";
 import { NODE } from "../adapters/host.ts";
+import { invoke } from "../adapters/node_fs/invoke.ts";
 import { threadCount } from "../adapters/workers/thread.ts";
 import type { Command } from "./command.ts";
 
@@ -22,7 +23,8 @@ export async function paysToBlock(root: string, { options }: Command): Promise<b
     others ??= otherMounts();
     if (others.length === 0) return true;
     if (options.followSymlinks) return false;
-    const place = asPrefix(await realPath(root));
+    // This call may hang too, so it does not block.
+    const place = asPrefix(await invoke<string>(builtin("node:fs").realpath, "native", root));
     return !others.some((point) => point.startsWith(place) || place.startsWith(point));
   } catch {
     return false; // It is not Linux, or the root is out of reach, as the walk will say.
@@ -43,11 +45,4 @@ function unescaped(escape: string): string {
 
 function asPrefix(path: string): string {
   return path.endsWith("/") ? path : `${path}/`;
-}
-
-/** This call may hang too, so it does not block. */
-function realPath(path: string): Promise<string> {
-  return new Promise((resolve, reject) =>
-    builtin("node:fs").realpath.native(path, (error, real) => error ? reject(error) : resolve(real))
-  );
 }
