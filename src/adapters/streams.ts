@@ -1,6 +1,7 @@
 /** Streamed listings over a runtime's handles. */
 
 import { HUGE_DIRECTORY_BYTES } from "../core/directory.ts";
+import { isInterrupted } from "../core/errors.ts";
 import type { DirEntry, Listing, ListingSync, Stat } from "../fs_adapter.ts";
 
 /** Entries in one batch. Larger batches outlive more collections, so V8 grows its nursery. */
@@ -145,6 +146,8 @@ class Head {
   }
 
   fail(error: unknown): void {
+    // The stream has closed, and no name has been given, so the whole call can be made again.
+    if (isInterrupted(error)) throw error;
     this.#failure = { error };
   }
 

@@ -76,6 +76,11 @@ export function isStarved(error: unknown): boolean {
   return (code === "EMFILE" || code === "ENFILE") && !(error instanceof ReadError);
 }
 
+/** Whether `error` says that a signal cut a call short. */
+export function isInterrupted(error: unknown): boolean {
+  return codeOf(error) === "EINTR";
+}
+
 /** Wraps an adapter's error. `action` completes "Cannot ...". */
 export function walkError(action: string, place: Place, cause: unknown): WalkError {
   const { path, relativePath, depth } = place;

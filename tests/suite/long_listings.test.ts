@@ -2,10 +2,11 @@
 import assert from "node:assert/strict";
 import nodeFs from "node:fs";
 import { nodeAdapter } from "../../src/adapters/node/mod.ts";
+import { BELIEF_MS } from "../../src/adapters/node_fs/lister.ts";
 import { inChild } from "../support/child.ts";
 import { openPaths } from "../support/descriptors.ts";
 import { NO_FUSE, withFuse } from "../support/fuse.ts";
-import { only, RUNTIME, test } from "../support/runtime.ts";
+import { only, RUNTIME, sleep, test } from "../support/runtime.ts";
 import { withTree } from "../support/trees.ts";
 import { FRONT_ENDS } from "../support/walks.ts";
 
@@ -14,37 +15,57 @@ const upTo = (count) => Array.from({ length: count }, (_, i) => `n${i}`);
 /** The files of a directory that has lost two at `at`. */
 const survivors = (at) => upTo(at + 200).toSpliced(at, 2);
 
-/** Runs `body` with what checks that a directory gives just `names`, then `codes`, and is closed. */
+/** On FUSE Node reads one name at a time. On NFS, for which this can be made to pass, it buffers. */
+const BUFFERED = RUNTIME === "node" ? [false, true] : [false];
+
+function passForNfs(fs) {
+  const { statfs, statfsSync } = fs;
+  fs.statfsSync = () => ({ type: 0x6969 });
+  fs.statfs = (_, done) => done(null, fs.statfsSync());
+  return () => Object.assign(fs, { statfs, statfsSync });
+}
+
+/** Checks that a directory in `cwd` gives just `names`, then `codes`, and is closed. */
+async function check(cwd, directory, names, codes = [], { forms = ["walk", "walkSync"], fs } = {}) {
+  const root = `${cwd}/mnt/${directory}`;
+  const all = [{}, { stream: true }, { sort: true }];
+  for (const form of forms) {
+    for (const options of names.length > 1000 ? all.slice(0, 1) : all) {
+      const how = `${directory} ${form} ${JSON.stringify(options)}`;
+      const seen = [];
+      const note = ({ code, name }) => seen.push(code ?? name);
+      await FRONT_ENDS[form](root, { ...options, fs, minDepth: 1 }, note);
+      assert.deepEqual(seen.splice(seen.length - codes.length), codes, how);
+      assert.deepEqual(seen.sort(), names.toSorted(), how);
+      assert.ok(!openPaths().includes(root), `${how} is still open`);
+    }
+  }
+}
+
+/** Runs `body` with that check, for each way to read. */
 const withListings = (body) =>
   withTree(
     { mnt: {} },
     (cwd) =>
-      withFuse("long_fs", { cwd, at: "mnt", flags: ["-s"] }, () =>
-        body(async (directory, names, codes = [], given = {}) => {
-          const { forms = ["walk", "walkSync"], fs } = given;
-          const root = `${cwd}/mnt/${directory}`;
-          const all = [{}, { stream: true }, { sort: true }];
-          for (const form of forms) {
-            for (const options of names.length > 1000 ? all.slice(0, 1) : all) {
-              const how = `${directory} ${form} ${JSON.stringify(options)}`;
-              const seen = [];
-              const note = ({ code, name }) =>
-                seen.push(code ?? name);
-              await FRONT_ENDS[form](root, { ...options, fs, minDepth: 1 }, note);
-              assert.deepEqual(seen.splice(seen.length - codes.length), codes, how);
-              assert.deepEqual(seen.sort(), names.toSorted(), how);
-              assert.ok(!openPaths().includes(root), `${how} is still open`);
-            }
+      withFuse("long_fs", { cwd, at: "mnt", flags: ["-s"] }, async () => {
+        for (const buffered of BUFFERED) {
+          const restore = buffered && passForNfs(nodeFs);
+          try {
+            if (RUNTIME === "node") await sleep(BELIEF_MS + 10);
+            await body((...args) => check(cwd, ...args), buffered);
+          } finally {
+            if (buffered) restore();
           }
-        })),
+        }
+      }),
   );
 
 test(
   "a listing that fails after many names gives each once, and then one error",
   () =>
-    withListings(async (gives) => {
+    withListings(async (gives, buffered) => {
       for (const at of [127, 128, 129, 300, 8191]) await gives(`fail${at}`, upTo(at), ["EIO"]);
-      await gives("fail8300", upTo(RUNTIME === "node" ? 8192 : 8300), ["EIO"]);
+      await gives("fail8300", upTo(buffered ? 8192 : 8300), ["EIO"]);
     }),
   NO_FUSE,
 );
@@ -77,19 +98,29 @@ test(
 test(
   "where Node is too far into a listing to go back for names, it gives an error",
   () =>
-    withListings(async (gives) => {
-      await gives("late8400", upTo(8320), ["EIO"]);
+    withListings(async (gives, buffered) => {
+      if (buffered) await gives("late8400", upTo(8320), ["EIO"]);
+      else await gives("late8400", survivors(8400));
       await gives("odd8400", upTo(8400), ["EIO"]);
     }),
   only("node") || NO_FUSE,
 );
 
-/** Gives the result of `body` in a child, beside a directory `other` that shares one name. */
+/** Runs `body` in a child, beside a directory `other` that shares one name, for each way to read. */
 const besideAnother = (body) =>
   withTree(
     { mnt: {}, other: { n400: {}, stranger: "" } },
     (cwd) =>
-      withFuse("long_fs", { cwd, at: "mnt", flags: ["-s"] }, () => inChild(body, [cwd], { cwd })),
+      withFuse("long_fs", { cwd, at: "mnt", flags: ["-s"] }, async () => {
+        const results = [];
+        for (const buffered of BUFFERED) {
+          const before = buffered ? `(${passForNfs})(kit.fs),` : "";
+          results.push(
+            await inChild(`(kit, top) => (${before} (${body})(kit, top))`, [cwd], { cwd }),
+          );
+        }
+        return results;
+      }),
   );
 
 test("a listing is never finished from a directory that has taken its place", async () => {
@@ -111,7 +142,7 @@ test("a listing is never finished from a directory that has taken its place", as
     }
     return results;
   });
-  for (const seen of results) {
+  for (const seen of results.flat()) {
     assert.ok(!seen.includes("stranger"));
     assert.ok(seen.length >= 1098 || /^E(NOENT|IO)$/.test(seen.at(-1)), String(seen.slice(-3)));
   }
@@ -138,6 +169,10 @@ test("nor does openDir take names or types from a new working directory", async 
   });
   const files = survivors(900).map((name) => `${name} file`);
   // Node looks for each type itself, by the path that was opened.
-  const broken = [0, 128].map((count) => ({ code: "ENOENT", known: files.slice(0, count) }));
-  assert.deepEqual(results, RUNTIME === "node" ? broken : Array(2).fill({ known: files }));
+  const broken = (...counts) =>
+    counts.map((count) => ({ code: "ENOENT", known: files.slice(0, count) }));
+  assert.deepEqual(
+    results,
+    RUNTIME === "node" ? [broken(1, 129), broken(0, 128)] : [Array(2).fill({ known: files })],
+  );
 }, NO_FUSE);

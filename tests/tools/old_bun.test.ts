@@ -1,6 +1,7 @@
 // What the adapter does about the faults of Bun's older versions, on the least of them.
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
+import { NO_FUSE, withFuse } from "../support/fuse.ts";
 import { NO_AUTOMOUNT, withAutomount } from "../support/mounts.ts";
 import { test, TOOLS, withProject } from "../support/packages.ts";
 import { run } from "../support/runtime.ts";
@@ -152,4 +153,38 @@ test(
       }
     }),
   ABSENT || NO_AUTOMOUNT,
+);
+
+const FAILING = `import { walk, walkSync } from "@x/dir-walker";
+  import { nodeAdapter } from "@x/dir-walker/adapters/node";
+  const [root, how] = process.argv.slice(2);
+  const options = how === "stats" ? { stats: true } : { stream: true, fs: nodeAdapter() };
+  for (const list of [walk, walkSync]) {
+    const codes = [];
+    const onError = ({ code }) => codes.push(code);
+    const { length } = await list(root, { ...options, onError }).toArray();
+    console.log(String([length, ...codes]));
+  }`;
+
+/** Gives what an old Bun prints of a walk of `root` on the file system `name`. */
+const onFuse = (name, root, how) =>
+  withProject(
+    { "main.mjs": FAILING, m: {} },
+    (cwd) =>
+      withFuse(name, { cwd, at: "m", flags: ["-s"] }, async () => {
+        const { stdout, stderr } = await run([BUN, "main.mjs", root, how], { cwd, limit: 20_000 });
+        return stdout + stderr;
+      }),
+  );
+
+test(
+  "on an old Bun, a stream through nodeAdapter() reports a directory that it cannot read",
+  async () => assert.equal(await onFuse("failing_fs", "m/broken"), "1,EIO\n1,EIO\n"),
+  ABSENT || NO_FUSE,
+);
+
+test(
+  "on an old Bun, a stat that is interrupted is made again",
+  async () => assert.equal(await onFuse("interrupted_fs", "m/stat", "stats"), "111\n111\n"),
+  ABSENT || NO_FUSE,
 );

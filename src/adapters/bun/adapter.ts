@@ -2,6 +2,7 @@
 
 import type { DirEntry, FsAdapter, Listing, ListingSync, Stat } from "../../fs_adapter.ts";
 import { WINDOWS } from "../host.ts";
+import { persistent } from "../interrupts.ts";
 import { Binding, type Descriptor, streamIn } from "../libc/binding.ts";
 import type { System } from "../libc/libc.ts";
 import { failedToOpen, nodeCalls } from "../node_fs/calls.ts";
@@ -35,8 +36,7 @@ export function makeBunAdapter(system: System | undefined): FsAdapter {
   };
   const portable = nodeCalls(fs, false);
   return withReader({
-    ...portable,
-    ...libc && listings(fs, portable, libc, pool, system.openFlags),
+    ...persistent({ ...portable, ...libc && listings(fs, portable, libc, pool, system.openFlags) }),
     separator: WINDOWS ? "\\" : "/",
     retain: () => pool.retain(),
   }, (settings) => new RunReader(settings, runtime));

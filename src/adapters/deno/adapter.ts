@@ -1,6 +1,7 @@
 import type { Settings } from "../../core/plan.ts";
 import type { FsAdapter } from "../../fs_adapter.ts";
 import { WINDOWS } from "../host.ts";
+import { persistent } from "../interrupts.ts";
 import { Binding } from "../libc/binding.ts";
 import { linuxSystem } from "../libc/libc.ts";
 import { withReader } from "../readers/choose.ts";
@@ -65,7 +66,7 @@ export function makeDenoAdapter(deno: DenoApi): FsAdapter {
     listerSync: (root) => hasLibc() || hasDotDot(root) ? undefined : listSync,
   };
   return withReader(
-    { ...calls, retain: () => pool.retain() },
+    { ...persistent(calls), retain: () => pool.retain() },
     (settings) => new RunReader(settings, runtime),
   );
 }

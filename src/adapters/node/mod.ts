@@ -7,7 +7,8 @@
 import { show } from "../../core/errors.ts";
 import type { FsAdapter } from "../../fs_adapter.ts";
 import { builtin } from "../builtin.ts";
-import { WINDOWS } from "../host.ts";
+import { NODE, WINDOWS } from "../host.ts";
+import { persistent } from "../interrupts.ts";
 import { nodeCalls } from "../node_fs/calls.ts";
 import { makeNodeAdapter } from "./adapter.ts";
 import { onDeno } from "./on_deno.ts";
@@ -45,7 +46,8 @@ export function nodeAdapter(fs?: NodeFs): FsAdapter {
   }
   // Windows takes `/` too, and an in-memory `fs` may take nothing else; but `\` must be known as a
   // separator there, or a name that holds one could leave the root.
-  const plain: FsAdapter = { ...nodeCalls(target, true), separator: WINDOWS ? "\\" : "/" };
+  const calls = nodeCalls(target, true);
+  const plain: FsAdapter = { ...NODE ? calls : persistent(calls), separator: WINDOWS ? "\\" : "/" };
   if ("Deno" in globalThis) return onDeno(plain);
   return fs !== undefined ? plain : makeNodeAdapter(target, plain);
 }

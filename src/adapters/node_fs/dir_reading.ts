@@ -5,8 +5,9 @@
  */
 
 import type { Dirent } from "node:fs";
-import { PosixError } from "../../core/errors.ts";
+import { isInterrupted, PosixError } from "../../core/errors.ts";
 import type { DirEntry } from "../../fs_adapter.ts";
+import { TRIES } from "../interrupts.ts";
 import { BATCH } from "../streams.ts";
 import { failedOnAnEntry, fromLatin1, fromListed } from "./values.ts";
 
@@ -16,16 +17,20 @@ export type Encoding = "buffer" | "latin1";
 /** Only this far into a listing are the names kept that a second reading has to leave out. */
 const MAX_KEPT = 8192;
 
-/** Read on, open the directory again to read one name at a time, or list it whole with no types. */
-type Step = "read" | "reopen" | "list" | "end";
+/**
+ * Read on; check that the path, by which Node finds types, still leads to the directory; open it
+ * again to read one name at a time; or list it whole with no types.
+ */
+type Step = "read" | "check" | "reopen" | "list" | "end";
 
 /** One listing. Its driver takes each `step`, and tells it the outcome. */
 export class DirReading {
   #step: Step = "read";
   #convert: (dirent: Dirent) => DirEntry;
-  #singly = false;
+  #singly: boolean;
   #batch: DirEntry[] = [];
   #count = 0;
+  #tries = 1;
   /** The names of each batch that was given, joined by `/`. */
   #kept: string[] | undefined = [];
   #seen: Set<string> | undefined = undefined;
@@ -33,8 +38,10 @@ export class DirReading {
   #failedName = "";
   #failure: { cause: unknown } | undefined = undefined;
 
-  constructor(encoding: Encoding) {
-    this.#convert = encoding === "latin1" ? fromLatin1 : fromListed;
+  /** A `Dir` that is read `singly` has a buffer of one, and gives bytes. */
+  constructor(encoding: Encoding, singly = false) {
+    this.#convert = encoding === "latin1" && !singly ? fromLatin1 : fromListed;
+    this.#singly = singly;
   }
 
   /** What has to be done before a batch can be taken, if anything. */
@@ -45,6 +52,10 @@ export class DirReading {
   read(dirent: Dirent | null): void {
     if (dirent) this.#add(this.#convert(this.#last = dirent));
     else this.#step = "end";
+  }
+
+  checked(): void {
+    this.#step = "read";
   }
 
   reopened(): void {
@@ -83,6 +94,7 @@ export class DirReading {
 
   /** The step that follows a failure of this one. */
   #recover(cause: unknown): Step {
+    if (isInterrupted(cause) && this.#kept && this.#tries++ < TRIES) return "reopen";
     if (this.#step === "reopen" && this.#count >= MAX_KEPT) {
       // That was only a precaution, and the first `Dir` is still good.
       this.#kept = undefined;
@@ -92,7 +104,7 @@ export class DirReading {
       this.#failure ??= { cause };
       return this.#step === "read" && this.#kept && !this.#singly ? "reopen" : "end";
     }
-    if (this.#singly && this.#addFailed(cause)) return "read";
+    if (this.#singly && this.#addFailed(cause)) return "check";
     if (this.#kept) return this.#singly ? "list" : "reopen";
     const reason = "the runtime lost its place when an entry changed";
     this.#failure ??= { cause: new PosixError("EIO", reason, { cause }) };

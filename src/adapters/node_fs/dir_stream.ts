@@ -6,9 +6,10 @@ import { isSameFile } from "../../core/losses.ts";
 import type { DirEntry, Listing, ListingSync, Stat } from "../../fs_adapter.ts";
 import { withPath } from "../respell.ts";
 import { BATCH, streamOf, streamOfSync } from "../streams.ts";
-import { type AsyncDir, mendedOnDeno } from "./deno_dir.ts";
+import { mayBuffer, mayBufferSync } from "./buffering.ts";
 import { DirReading, type Encoding } from "./dir_reading.ts";
 import { invoke } from "./invoke.ts";
+import { type AsyncDir, mended } from "./mended_dir.ts";
 import { fromStats, nativePath } from "./values.ts";
 
 type Fs = typeof import("node:fs");
@@ -24,18 +25,18 @@ export async function streamDir(
   whole: () => Promise<DirEntry[]>,
 ): Promise<Listing> {
   const open = (options: object): Promise<AsyncDir> =>
-    invoke<Dir>(fs, "opendir", nativePath(path), options).then(mendedOnDeno);
+    invoke<Dir>(fs, "opendir", nativePath(path), options).then(mended);
   const stat = (): Promise<Stat> => invoke<Stats>(fs, "stat", nativePath(path)).then(fromStats);
-  let [dir, opened] = await Promise.all([
-    open({ encoding, bufferSize: BATCH }),
-    stat().catch(() => undefined),
-  ]);
-  const reading = new DirReading(encoding);
+  const opened = await stat().catch(() => undefined);
+  const buffers = await mayBuffer(fs, path, opened);
+  let dir = await open(buffers ? { encoding, bufferSize: BATCH } : ONE_BY_ONE);
+  const reading = new DirReading(encoding, !buffers);
   return streamOf(async () => {
     while (reading.step) {
       try {
         if (reading.step !== "read" && opened) mustStillBe(opened, await stat());
         if (reading.step === "read") await readOn(dir, reading);
+        else if (reading.step === "check") reading.checked();
         else if (reading.step === "list") reading.listed(await whole());
         else {
           const first = dir;
@@ -66,19 +67,21 @@ export function streamDirSync(
     }
   };
   const stat = (): Stat => fromStats(fs.statSync(nativePath(path)));
-  let dir = open({ encoding, bufferSize: BATCH });
   let opened: Stat | undefined;
   try {
     opened = stat();
   } catch {
     // The listing may not need it.
   }
-  const reading = new DirReading(encoding);
+  const buffers = mayBufferSync(fs, path, opened);
+  let dir = open(buffers ? { encoding, bufferSize: BATCH } : ONE_BY_ONE);
+  const reading = new DirReading(encoding, !buffers);
   return streamOfSync(() => {
     while (reading.step) {
       try {
         if (reading.step !== "read" && opened) mustStillBe(opened, stat());
         if (reading.step === "read") reading.read(dir.readSync());
+        else if (reading.step === "check") reading.checked();
         else if (reading.step === "list") reading.listed(whole());
         else {
           const first = dir;
@@ -94,7 +97,7 @@ export function streamDirSync(
   }, () => dir.closeSync());
 }
 
-/** A second reading goes by the path, which may by now lead to another directory. */
+/** Types and a second reading go by the path, which may by now lead to another directory. */
 function mustStillBe(opened: Stat, now: Stat): void {
   if (isSameFile(opened, now)) return;
   throw new PosixError("ENOENT", "its path now leads to another directory");

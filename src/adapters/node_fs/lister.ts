@@ -17,8 +17,8 @@ const LOCAL = [0xef53, 0x58465342, 0x9123683e, 0x01021994];
 /** One block: a few hundred names at most, which is about what a stream holds. */
 const TINY_DIRECTORY_BYTES = 4096;
 
-/** An unmounted device's number goes to the next mount, so sizes are believed only this long. */
-const BELIEF_MS = 250;
+/** An unmounted device's number goes to the next mount, so what it was is believed this long. */
+export const BELIEF_MS = 250;
 
 /** For each device: until when its sizes are believed, or that they are not. */
 const believed = new Map<number, number | false>();
