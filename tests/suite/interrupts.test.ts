@@ -1,10 +1,12 @@
 // Calls that a signal cuts short, on a real file system: tests/fixtures/interrupted_fs.c.
 
 import assert from "node:assert/strict";
+import { mayBuffer, mayBufferSync } from "../../src/adapters/node_fs/buffering.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
 import { NO_FUSE, withFuse } from "../support/fuse.ts";
 import { only, RUNTIME, test } from "../support/runtime.ts";
 import { withTree } from "../support/trees.ts";
+import { fault } from "../support/walks.ts";
 
 const DIGITS = [..."0123456789"];
 const ALL = DIGITS.flatMap((dir) => [dir, ...DIGITS.map((file) => `${dir}/${file}`)]);
@@ -97,3 +99,22 @@ test(
   // Node and Bun repeat an open themselves, with no limit.
   only("deno") || NO_FUSE,
 );
+
+test("only Node asks for the kind of file system, and is careful where it cannot tell", async () => {
+  const types = { ext4: 0xef53, smb1: 0xff534d42, nfs: 0x6969, smb2: 0xfe534d42 | 0 };
+  for (const ask of [mayBuffer, mayBufferSync]) {
+    const asked = [];
+    const statfsSync = (path) => {
+      asked.push(path);
+      if (!(path in types)) throw fault("ENOSYS");
+      return { type: types[path] };
+    };
+    const fs = { statfsSync, statfs: (path, done) => done(null, statfsSync(path)) };
+    const paths = [...Object.keys(types), "unknown"];
+    const answers = [];
+    for (const [dev, path] of paths.entries()) answers.push(await ask(fs, path, { dev }));
+    // Deno would prompt for a permission.
+    if (RUNTIME !== "node") assert.deepEqual([asked, answers], [[], Array(5).fill(true)]);
+    else assert.deepEqual([asked, answers], [paths, [true, false, true, false, false]]);
+  }
+});
