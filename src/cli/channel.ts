@@ -1,9 +1,14 @@
 import { builtin } from "../adapters/builtin.ts";
+import { before } from "../adapters/bun/version.ts";
+import { invoke } from "../adapters/node_fs/invoke.ts";
 import { sleep } from "./wait.ts";
 
 export type ChannelName = "stdout" | "stderr";
 
-type DenoOutput = Record<ChannelName, { write(bytes: Uint8Array): Promise<number> }>;
+/** Writes some of `bytes` on another thread, and gives that count. */
+type Send = (bytes: Uint8Array) => Promise<number>;
+
+type DenoOutput = Record<ChannelName, { write: Send }>;
 
 const deno = (globalThis as { Deno?: DenoOutput }).Deno;
 
@@ -13,7 +18,7 @@ export const PIPE_BUF = process.platform === "linux" ? 4096 : 512;
 /** A full pipe is worth this many offers in a row, since its reader may only be waiting for a core. */
 const OFFERS = 5;
 
-/** The longest wait before Deno is asked again to write where it was refused. */
+/** The longest wait before a write that was refused is made again. */
 const LONGEST_WAIT_MS = 64;
 
 /** The device number of Linux's `/dev/null`. */
@@ -31,6 +36,7 @@ export class Channel {
   readonly #isPipe: boolean;
   /** A descriptor on which a write never waits, if there is one. */
   readonly #direct: number | undefined;
+  readonly #send: Send | undefined;
   readonly #onError: (error: NodeJS.ErrnoException) => void;
   #refusals = 0;
   #stream: NodeJS.WriteStream | undefined = undefined;
@@ -45,6 +51,7 @@ export class Channel {
     this.#isPipe = kind === "pipe";
     this.isTerminal = kind === "other" && Boolean(process[name].isTTY);
     this.#direct = kind === "file" ? fd : kind === "pipe" ? reopenPipe(fd) : undefined;
+    this.#send = senderFor(name, fd);
   }
 
   /** Whether an {@linkcode offer} that was refused is worth repeating in a moment. */
@@ -68,9 +75,8 @@ export class Channel {
 
   /** Resolves when the system has taken all of `bytes`. */
   async write(bytes: Uint8Array): Promise<void> {
-    // On Deno the streams of `process` block, so a stalled reader would keep signals and timers out.
-    if (deno !== undefined) {
-      for (let at = 0; at < bytes.length;) at += await this.#writeOnDeno(bytes.subarray(at));
+    if (this.#send !== undefined) {
+      for (let at = 0; at < bytes.length;) at += await this.#sendPatiently(bytes.subarray(at));
       return;
     }
     const stream = this.#stream ??= process[this.#name].on("error", this.#onError);
@@ -79,21 +85,28 @@ export class Channel {
     );
   }
 
-  /** Deno does not wait for room in an output that another program has made non-blocking. */
-  async #writeOnDeno(bytes: Uint8Array): Promise<number> {
-    // It buffers stdout by lines, and after a refusal does not say what it kept. So a write is
+  /** A send does not wait for room in an output that another program has made non-blocking. */
+  async #sendPatiently(bytes: Uint8Array): Promise<number> {
+    // Deno buffers stdout by lines, and after a refusal does not say what it kept. So a write is
     // repeated only where that has to be nothing.
-    const repeatable = this.#name === "stderr" ||
+    const repeatable = deno === undefined || this.#name === "stderr" ||
       (this.#isPipe && bytes.length <= PIPE_BUF && bytes.at(-1) === 10);
     for (let ms = 1;; ms = Math.min(ms * 2, LONGEST_WAIT_MS)) {
       try {
-        return await deno![this.#name].write(bytes);
+        return await this.#send!(bytes);
       } catch (error) {
         if (!repeatable || (error as NodeJS.ErrnoException).code !== "EAGAIN") throw error;
       }
       await sleep(ms);
     }
   }
+}
+
+/** For where the streams of `process` block, so that a stalled reader keeps signals and timers out. */
+function senderFor(name: ChannelName, fd: number): Send | undefined {
+  if (deno !== undefined) return (bytes) => deno[name].write(bytes);
+  if (!before("1.2.17")) return undefined;
+  return (bytes) => invoke(builtin("node:fs"), "write", fd, bytes);
 }
 
 function kindOf(fd: number): "file" | "pipe" | "other" {

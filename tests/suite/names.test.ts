@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
-import nodeFs, { existsSync, mkdirSync, readFileSync } from "node:fs";
+import nodeFs, { mkdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { openDir, pathToBytes, walk, walkSync } from "../../mod.ts";
 import { nodeAdapter } from "../../src/adapters/node/mod.ts";
@@ -13,15 +13,8 @@ import { compareNames } from "../../src/core/order.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
 import { cli } from "../support/cli.ts";
 import { openPaths } from "../support/descriptors.ts";
-import {
-  CANNOT_DROP,
-  has,
-  IS_ROOT,
-  only,
-  RUNTIME,
-  test,
-  unprivileged,
-} from "../support/runtime.ts";
+import { NO_LOOP } from "../support/mounts.ts";
+import { CANNOT_DROP, only, RUNTIME, test, unprivileged } from "../support/runtime.ts";
 import { bytes, FIFO, huge, link, many, sh, wide, withTree, write } from "../support/trees.ts";
 import { everyWay, pathsOf } from "../support/walks.ts";
 
@@ -216,8 +209,6 @@ test("the drop-in layers keep every byte of a name", () =>
     assert.deepEqual(followed.map(({ path }) => path), [expected[2], expected[2]]);
   }), only("node", "bun"));
 
-const canLoop = IS_ROOT && has("mkfs.ext4") && existsSync("/dev/loop-control");
-
 const mountImage = (root, features) =>
   sh(`mkfs.ext4 -q -N 10000 -O ${features} image 32M; mount -o loop image mnt`, root);
 
@@ -245,7 +236,7 @@ test("a real file system that answers DT_UNKNOWN gives the same results", () =>
     } finally {
       sh("umount mnt", root);
     }
-  }, "memory"), !canLoop && "needs root, mkfs.ext4 and a loop device");
+  }, "memory"), NO_LOOP);
 
 /** A huge directory, with names that are not ASCII all through it. */
 const oddHuge = () => ({
@@ -295,7 +286,7 @@ test(
         sh("umount mnt", root);
       }
     }, "memory"),
-  only("node", "bun") || (!canLoop && "needs root, mkfs.ext4 and a loop device"),
+  only("node", "bun") || NO_LOOP,
 );
 
 test("a path past the system's limit gives ENAMETOOLONG, and the walk goes on", () =>

@@ -1,8 +1,13 @@
 import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { has, IS_ROOT } from "./runtime.ts";
 
 export const CANNOT_MOUNT =
   spawnSync("unshare", ["-m", "mount", "-t", "tmpfs", "none", "/mnt"]).status !== 0 &&
   "needs the right to mount";
+
+export const NO_LOOP = !(IS_ROOT && has("mkfs.ext4") && existsSync("/dev/loop-control")) &&
+  "needs root, mkfs.ext4 and a loop device";
 
 /** `argv` with debugfs on ./debug. Its `tracing` is mounted on first use, as by autofs or NFS. */
 export const withAutomount = (argv) => {

@@ -1,11 +1,13 @@
 // What the adapter does about the faults of Bun's older versions, on the least of them.
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
+import process from "node:process";
+import { intoStalledFifo, LONG } from "../support/cli.ts";
 import { NO_FUSE, withFuse } from "../support/fuse.ts";
-import { NO_AUTOMOUNT, withAutomount } from "../support/mounts.ts";
+import { CANNOT_MOUNT, NO_AUTOMOUNT, NO_LOOP, withAutomount } from "../support/mounts.ts";
 import { test, TOOLS, withProject } from "../support/packages.ts";
-import { run } from "../support/runtime.ts";
-import { huge, link, nested, sh, wide } from "../support/trees.ts";
+import { lines, ROOT, run, sleep } from "../support/runtime.ts";
+import { FIFO, huge, link, nested, sh, wide, withTree } from "../support/trees.ts";
 
 const BUN = `${TOOLS}/bun-least/bin/bun`;
 const ABSENT = !existsSync(BUN) && "this build is for Linux on x64";
@@ -135,8 +137,10 @@ test(
 );
 
 const AUTOMOUNT = `import * as main from "@x/dir-walker";
-  const [list, root] = process.argv.slice(2);
-  const entries = await main[list](root, { sameFileSystem: true, maxDepth: 2 }).toArray();
+  import { nodeAdapter } from "@x/dir-walker/adapters/node";
+  const [list, root, adapter] = process.argv.slice(2);
+  const fs = adapter === "node" ? nodeAdapter() : undefined;
+  const entries = await main[list](root, { fs, sameFileSystem: true, maxDepth: 2 }).toArray();
   const inside = entries.filter(({ path }) => path.startsWith("debug/tracing"));
   console.log(String(Math.max(...inside.map(({ path }) => path.split("/").length - 2))));`;
 
@@ -146,20 +150,25 @@ test(
     withProject({ "main.mjs": AUTOMOUNT, debug: {} }, async (cwd) => {
       for (const list of ["walk", "walkSync"]) {
         for (const [root, levels] of [["debug", 0], ["debug/tracing", 2]]) {
-          const argv = withAutomount([BUN, "main.mjs", list, root]);
-          const { stdout, stderr } = await run(argv, { cwd });
-          assert.deepEqual([stdout, stderr], [`${levels}\n`, ""], `${list} ${root}`);
+          for (const adapter of ["default", "node"]) {
+            const argv = withAutomount([BUN, "main.mjs", list, root, adapter]);
+            const { stdout, stderr } = await run(argv, { cwd });
+            assert.deepEqual([stdout, stderr], [`${levels}\n`, ""], `${list} ${root} ${adapter}`);
+          }
         }
       }
     }),
   ABSENT || NO_AUTOMOUNT,
 );
 
-const FAILING = `import { walk, walkSync } from "@x/dir-walker";
+const FAILING = `import * as all from "node:fs";
+  import * as promises from "node:fs/promises";
+  import { walk, walkSync } from "@x/dir-walker";
   import { nodeAdapter } from "@x/dir-walker/adapters/node";
   const [root, how] = process.argv.slice(2);
-  const options = how === "stats" ? { stats: true } : { stream: true, fs: nodeAdapter() };
-  for (const list of [walk, walkSync]) {
+  const fs = nodeAdapter({ all, promises, one: all.default }[how]);
+  const options = how === "stats" ? { stats: true } : { stream: true, fs };
+  for (const list of how === "promises" ? [walk] : [walk, walkSync]) {
     const codes = [];
     const onError = ({ code }) => codes.push(code);
     const { length } = await list(root, { ...options, onError }).toArray();
@@ -179,7 +188,10 @@ const onFuse = (name, root, how) =>
 
 test(
   "on an old Bun, a stream through nodeAdapter() reports a directory that it cannot read",
-  async () => assert.equal(await onFuse("failing_fs", "m/broken"), "1,EIO\n1,EIO\n"),
+  async () => {
+    assert.equal(await onFuse("failing_fs", "m/broken", "none"), "1,EIO\n1,EIO\n");
+    assert.equal(await onFuse("failing_fs", "m/broken", "promises"), "1,EIO\n");
+  },
   ABSENT || NO_FUSE,
 );
 
@@ -187,4 +199,123 @@ test(
   "on an old Bun, a stat that is interrupted is made again",
   async () => assert.equal(await onFuse("interrupted_fs", "m/stat", "stats"), "111\n111\n"),
   ABSENT || NO_FUSE,
+);
+
+test(
+  "on an old Bun, a stream through nodeAdapter() survives a read that fails half-way",
+  async () => {
+    for (const how of ["none", "one", "all"]) {
+      assert.equal(await onFuse("interrupted_fs", "m/read", how), "111\n111\n", how);
+    }
+  },
+  ABSENT || NO_FUSE,
+);
+
+const BYTES = `import { bunFs } from "${ROOT}src/adapters/bun/fs.ts";
+  import { invoke } from "${ROOT}src/adapters/node_fs/invoke.ts";
+  const fs = bunFs(), options = { encoding: "buffer" };
+  const forms = [
+    async (path) => fs.readdirSync(path, options),
+    (path) => invoke(fs, "readdir", path, options),
+  ];
+  for (const list of forms) {
+    const seen = new Set((await list("odd")).map((name) => name.toString("hex")));
+    for (let i = 0; i < 200; i++) {
+      seen.add(await list("m/read").then(({ length }) => length, ({ code }) => code));
+      if (i % 10 === 0) Bun.gc(true);
+    }
+    console.log(String([...seen].sort()));
+  }`;
+
+test(
+  "on an old Bun, a listing of bytes is exact, and survives a read that fails half-way",
+  () =>
+    withTree({ "main.mjs": BYTES, m: {}, odd: { "\u00e9": "" } }, (cwd) => {
+      sh(`touch "odd/$(printf 'a\\200\\377')"`, cwd);
+      return withFuse("interrupted_fs", { cwd, at: "m", flags: ["-s"] }, async () => {
+        const { stdout, stderr } = await run([BUN, "main.mjs"], { cwd });
+        assert.deepEqual([stdout, stderr], ["10,6180ff,EINTR,c3a9\n".repeat(2), ""]);
+      });
+    }),
+  ABSENT || NO_FUSE,
+);
+
+const PATCHED = `import fs from "node:fs";
+  import { walkSync } from "@x/dir-walker";
+  const { readdirSync } = fs;
+  fs.readdirSync = (path) => readdirSync(path, { withFileTypes: true });
+  console.log(String(walkSync("tree", { sort: true }).toArray().map(({ name }) => name)));`;
+
+test(
+  "on an old Bun, a patched readdir that ignores the encoding keeps its names",
+  () =>
+    withProject({ "main.mjs": PATCHED, tree: { "\u00e9": "", "\ufffd": "" } }, async (cwd) => {
+      const { stdout, stderr } = await run([BUN, "main.mjs"], { cwd });
+      assert.deepEqual([stdout, stderr], ["tree,\u00e9,\ufffd\n", ""]);
+    }),
+  ABSENT,
+);
+
+const TYPELESS = `import { walk, walkSync } from "${ROOT}mod.ts";
+  import { makeBunAdapter } from "${ROOT}src/adapters/bun/adapter.ts";
+  import { nodeAdapter } from "${ROOT}src/adapters/node/mod.ts";
+  const LETTERS = { dir: "d", file: "f", symlink: "l", fifo: "p" };
+  const results = [];
+  for (const fs of [undefined, makeBunAdapter(undefined), nodeAdapter()]) {
+    for (const list of [walk, walkSync]) {
+      const entries = await list(process.argv[2], { fs }).toArray();
+      results.push(entries.map(({ type, relativePath }) => LETTERS[type] + relativePath).sort());
+    }
+  }
+  console.log(JSON.stringify(results));`;
+
+test(
+  "an old Bun walks all of a file system that lists no types, with libc and without",
+  () => {
+    const tree = { small: { d: { e: { f: "" } }, l: link("d"), p: FIFO }, large: wide() };
+    return withTree({ "main.mjs": TYPELESS, tree, m: {} }, async (cwd) => {
+      sh("mkfs.ext4 -q -N 10000 -O ^filetype -d tree image 32M", cwd);
+      const mounted = ["unshare", "-m", "sh", "-c", 'mount -o loop,ro image m && exec "$@"', "sh"];
+      for (const root of Object.keys(tree)) {
+        const found = lines(sh(`find tree/${root} -printf '%y%P\\n'`, cwd)).sort();
+        const { stdout, stderr } = await run([...mounted, BUN, "main.mjs", `m/${root}`], { cwd });
+        assert.equal(stderr, "");
+        assert.deepEqual(JSON.parse(stdout), Array(6).fill(found), root);
+      }
+    });
+  },
+  ABSENT || NO_LOOP || CANNOT_MOUNT,
+);
+
+const CLI = [BUN, `${ROOT}src/cli/main.ts`];
+
+test(
+  "on an old Bun, a signal stops the command while its reader stalls, and saves the position",
+  () =>
+    withTree(LONG, async (cwd) => {
+      const argv = [...CLI, "--checkpoint", "state", "t"];
+      const { writer, drain } = await intoStalledFifo(cwd, argv, ">pipe", 200_000);
+      await sleep(300);
+      process.kill(writer.child.pid, "SIGINT");
+      const status = await Promise.race([writer.done.then(({ status }) => status), sleep(15_000)]);
+      const before = await drain();
+      assert.equal(status, 130);
+      const rest = await run(argv, { cwd });
+      const whole = await run([...CLI, "--sort", "t"], { cwd });
+      assert.ok(before + rest.stdout === whole.stdout, "paths differ");
+    }),
+  ABSENT,
+);
+
+test(
+  "on an old Bun, a pipe that another program has made non-blocking gets all of the output",
+  () =>
+    withTree(LONG, async (cwd) => {
+      const argv = [...CLI, "--sort", "-0", "t"];
+      const script = `{ dd oflag=nonblock count=0 status=none; "$@"; } | { sleep 1; cat; }`;
+      const { stdout, stderr } = await run(["sh", "-c", script, "sh", ...argv], { cwd });
+      assert.equal(stderr, "");
+      assert.ok(stdout === (await run(argv, { cwd })).stdout, "paths differ");
+    }),
+  ABSENT,
 );

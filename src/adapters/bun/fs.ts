@@ -4,6 +4,7 @@ import type { Stats } from "node:fs";
 import { builtin } from "../builtin.ts";
 import { WINDOWS } from "../host.ts";
 import { BYTES } from "../node_fs/values.ts";
+import { isPatched } from "./patches.ts";
 import { before } from "./version.ts";
 
 type Fs = typeof import("node:fs");
@@ -14,11 +15,13 @@ type Callback<T> = (error: unknown, result?: T) => void;
 /** Linux takes a path only if it has fewer bytes than this. */
 const PATH_MAX = 4096;
 
-/** The calls that the adapter gives a path to, apart from `realpath`. */
-const CALLS = ["open", "readdir", "stat", "lstat", "readFile"].flatMap((n) => [n, `${n}Sync`]);
+/** The calls that an adapter gives a path to, apart from `realpath`. */
+const CALLS = ["open", "opendir", "readdir", "stat", "lstat", "readFile"];
 
-export function bunFs(): Fs {
-  const fs = builtin("node:fs");
+const LATIN1 = { encoding: "latin1" } as const;
+
+/** `fs` is `node:fs`, or the namespace that an import of it gives. */
+export function bunFs(fs: Fs = builtin("node:fs")): Fs {
   return !WINDOWS && before("1.4.5") ? mend(fs) : fs;
 }
 
@@ -42,7 +45,7 @@ function mend(fs: Fs): Fs {
     return fs.realpathSync.native(safe(whole), options);
   };
   const own: Record<string, unknown> = { realpath, realpathSync };
-  for (const name of CALLS) {
+  for (const name of CALLS.flatMap((name) => [name, `${name}Sync`])) {
     own[name] = (path: Path, ...rest: unknown[]) => calls[name](safe(path), ...rest);
   }
   if (process.platform === "linux" && before("1.3.0")) {
@@ -51,7 +54,40 @@ function mend(fs: Fs): Fs {
       own[`${name}Sync`] = mountingSync(own[`${name}Sync`] as Method);
     }
   }
+  if (before("1.3.14")) {
+    own.readdir = throughText(own.readdir as Method);
+    own.readdirSync = throughTextSync(own.readdirSync as Method);
+    // A `Dir` is no more than a `readdir` there, and would crash in the same way.
+    own.opendir = own.opendirSync = undefined;
+  }
   return Object.setPrototypeOf(own, fs);
+}
+
+/** A listing of bytes that fails part of the way through crashes Bun. One of Latin-1 does not. */
+function throughText(readdir: Method): Method {
+  return (path, options, done) => {
+    if (!mayCrash(options)) return readdir(path, options, done);
+    return readdir(
+      path,
+      LATIN1,
+      (error: unknown, names?: string[]) =>
+        (done as Callback<Buffer[]>)(error, names?.map(bytesOf)),
+    );
+  };
+}
+
+function throughTextSync(readdir: Method): Method {
+  return (path, options) =>
+    mayCrash(options) ? (readdir(path, LATIN1) as string[]).map(bytesOf) : readdir(path, options);
+}
+
+/** A patch may ignore the encoding, and its text would then be taken for bytes. */
+function mayCrash(options: unknown): boolean {
+  return Object(options).encoding === BYTES.encoding && !isPatched("readdir");
+}
+
+function bytesOf(name: string): Buffer {
+  return Buffer.from(name, LATIN1.encoding);
 }
 
 /** A stat that is no `statx` sees what is mounted on first use only if its path ends in a slash. */

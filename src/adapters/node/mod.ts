@@ -7,6 +7,7 @@
 import { show } from "../../core/errors.ts";
 import type { FsAdapter } from "../../fs_adapter.ts";
 import { builtin } from "../builtin.ts";
+import { bunFs } from "../bun/fs.ts";
 import { NODE, WINDOWS } from "../host.ts";
 import { persistent } from "../interrupts.ts";
 import { nodeCalls } from "../node_fs/calls.ts";
@@ -39,15 +40,21 @@ export interface NodeFs {
  * ```
  */
 export function nodeAdapter(fs?: NodeFs): FsAdapter {
-  const target = (fs === undefined ? builtin("node:fs") : fs) as typeof import("node:fs");
+  const given = (fs === undefined ? builtin("node:fs") : fs) as typeof import("node:fs");
   for (const method of ["readdir", "stat", "lstat"] as const) {
-    if (typeof target?.[method] === "function") continue;
+    if (typeof given?.[method] === "function") continue;
     throw new TypeError(`Cannot make an adapter of ${show(fs)}: it has no ${method}() method`);
   }
+  const target = isBuns(given) ? bunFs(given) : given;
   // Windows takes `/` too, and an in-memory `fs` may take nothing else; but `\` must be known as a
   // separator there, or a name that holds one could leave the root.
   const calls = nodeCalls(target, true);
   const plain: FsAdapter = { ...NODE ? calls : persistent(calls), separator: WINDOWS ? "\\" : "/" };
   if ("Deno" in globalThis) return onDeno(plain);
   return fs !== undefined ? plain : makeNodeAdapter(target, plain);
+}
+
+/** Whether `fs` is Bun's own `node:fs`, however it was imported. */
+function isBuns(fs: object): boolean {
+  return "Bun" in globalThis && [fs, Reflect.get(fs, "default")].includes(builtin("node:fs"));
 }

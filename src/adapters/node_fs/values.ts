@@ -4,6 +4,7 @@ import type { Dirent, Stats } from "node:fs";
 import { bytesToPath, hasStrayBytes, latin1ToPath } from "../../text/names.ts";
 import type { DirEntry, EntryType, Stat } from "../../fs_adapter.ts";
 import { pathToBytes } from "../../path_to_bytes.ts";
+import { FALSE_FIFOS } from "../bun/version.ts";
 import { WINDOWS } from "../host.ts";
 import { blankStat, unboxed } from "../stat_shape.ts";
 
@@ -35,10 +36,13 @@ function typeOf(value: Typed): EntryType {
   return value.isCharacterDevice?.() ? "char" : "unknown";
 }
 
-/** Windows lists every reparse point as a link, OneDrive's folders too. Only a stat tells. */
+/**
+ * A type that only a stat can confirm is `"unknown"`. Windows lists every reparse point as a link,
+ * OneDrive's folders too.
+ */
 export function listedType(dirent: Typed): EntryType {
   const type = typeOf(dirent);
-  return WINDOWS && type === "symlink" ? "unknown" : type;
+  return (type === "symlink" ? WINDOWS : type === "fifo" && FALSE_FIFOS) ? "unknown" : type;
 }
 
 export function fromStats(stats: Stats): Stat {
