@@ -172,6 +172,8 @@ const FAILING = `import * as all from "node:fs";
     const codes = [];
     const onError = ({ code }) => codes.push(code);
     const { length } = await list(root, { ...options, onError }).toArray();
+    // What a failed listing has damaged shows only when it is collected.
+    Bun.gc(true);
     console.log(String([length, ...codes]));
   }`;
 

@@ -8,7 +8,7 @@ import { type Policy, Pool } from "../workers/pool.ts";
 import { callText, portableText, programText } from "../workers/program.ts";
 import type { Spawn } from "../workers/thread.ts";
 import { webThreads } from "../workers/web_threads.ts";
-import { before, FALSE_FIFOS } from "./version.ts";
+import { before } from "./version.ts";
 
 /** The part of the `Bun` namespace that is used. */
 declare const Bun: { isMainThread: boolean };
@@ -23,10 +23,9 @@ let lasting: Pool | undefined;
 
 /** The pool for an adapter that has `libc`, or does without. */
 export function bunPool(libc: Binding | undefined): Pool {
-  const threads = webThreads(() => {
-    const portable = portableText(callText(nodeBlockingCalls, FALSE_FIFOS), WINDOWS);
-    return programText("self", portable, libc?.scoutText);
-  });
+  const threads = webThreads(() =>
+    programText("self", portableText(callText(nodeBlockingCalls), WINDOWS), libc?.scoutText)
+  );
   if (!before("1.5.0")) return new Pool(threads, { ...USUAL, waiting: 8 });
 
   // No more start for slow calls: one's check for free descriptors could starve another as it starts.

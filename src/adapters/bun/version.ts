@@ -5,6 +5,3 @@ export function before(version: string): boolean {
   const running = "Bun" in globalThis ? process.versions.bun : undefined;
   return running !== undefined && isBefore(running, version);
 }
-
-/** Where a file system lists no types, such a Bun calls every entry a FIFO. */
-export const FALSE_FIFOS: boolean = before("1.3.7");

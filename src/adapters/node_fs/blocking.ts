@@ -1,8 +1,8 @@
 import type { Dirent } from "node:fs";
 import type { BlockingCalls } from "../workers/portable_scout.ts";
 
-/** A scout's calls over `node:fs`. With `falseFifos` a listed FIFO needs a stat. Stands alone. */
-export function nodeBlockingCalls(falseFifos = false): BlockingCalls {
+/** A scout's calls over `node:fs`. Stands alone. */
+export function nodeBlockingCalls(): BlockingCalls {
   const fs = process.getBuiltinModule("node:fs");
   const TYPED = { withFileTypes: true } as const;
   const calls = {
@@ -19,7 +19,7 @@ export function nodeBlockingCalls(falseFifos = false): BlockingCalls {
       if (entry.isDirectory()) return 4;
       // Windows lists every reparse point as a link. Only a stat tells.
       if (entry.isSymbolicLink()) return process.platform === "win32" ? 0 : 10;
-      if (entry.isFIFO()) return falseFifos ? 0 : 1;
+      if (entry.isFIFO()) return 1;
       if (entry.isSocket()) return 12;
       return entry.isBlockDevice() ? 6 : entry.isCharacterDevice() ? 2 : 0;
     },

@@ -4,7 +4,7 @@ import type { Dirent, Stats } from "node:fs";
 import { bytesToPath, hasStrayBytes, latin1ToPath } from "../../text/names.ts";
 import type { DirEntry, EntryType, Stat } from "../../fs_adapter.ts";
 import { pathToBytes } from "../../path_to_bytes.ts";
-import { FALSE_FIFOS } from "../bun/version.ts";
+import { before } from "../bun/version.ts";
 import { WINDOWS } from "../host.ts";
 import { blankStat, unboxed } from "../stat_shape.ts";
 
@@ -37,12 +37,13 @@ function typeOf(value: Typed): EntryType {
 }
 
 /**
- * A type that only a stat can confirm is `"unknown"`. Windows lists every reparse point as a link,
- * OneDrive's folders too.
+ * Gives `"unknown"` where only a stat tells. Windows lists every reparse point as a link, OneDrive's
+ * folders too. An older Bun lists whatever has no type as a FIFO.
  */
 export function listedType(dirent: Typed): EntryType {
   const type = typeOf(dirent);
-  return (type === "symlink" ? WINDOWS : type === "fifo" && FALSE_FIFOS) ? "unknown" : type;
+  const doubtful = type === "symlink" ? WINDOWS : type === "fifo" && before("1.3.7");
+  return doubtful ? "unknown" : type;
 }
 
 export function fromStats(stats: Stats): Stat {
