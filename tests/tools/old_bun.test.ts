@@ -169,12 +169,15 @@ const FAILING = `import * as all from "node:fs";
   const fs = nodeAdapter({ all, promises, one: all.default }[how]);
   const options = how === "stats" ? { stats: true } : { stream: true, fs };
   for (const list of how === "promises" ? [walk] : [walk, walkSync]) {
-    const codes = [];
-    const onError = ({ code }) => codes.push(code);
-    const { length } = await list(root, { ...options, onError }).toArray();
-    // What a failed listing has damaged shows only when it is collected.
-    Bun.gc(true);
-    console.log(String([length, ...codes]));
+    const outcomes = new Set();
+    // What a failed listing has damaged shows only after some walks and collections.
+    for (let round = 0; round < 10; round++, Bun.gc(true)) {
+      const codes = [];
+      const onError = ({ code }) => codes.push(code);
+      const { length } = await list(root, { ...options, onError }).toArray();
+      outcomes.add(String([length, ...codes]));
+    }
+    console.log(...outcomes);
   }`;
 
 /** Gives what an old Bun prints of a walk of `root` on the file system `name`. */
