@@ -10,7 +10,7 @@ interface Builtins {
 export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] {
   if (typeof process !== "object" || !process.getBuiltinModule) {
     throw new TypeError(
-      `Cannot load ${name}: this needs Node 20.19, Bun 1.2.6 or Deno 2.8.3, or later`,
+      `Cannot load ${name}: this needs Node 20.19 (not 21 to 22.2), Bun 1.2.6 or Deno 2.8.3, or later`,
     );
   }
   return process.getBuiltinModule(name) as Builtins[Name];
