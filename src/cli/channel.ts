@@ -105,7 +105,8 @@ export class Channel {
 /** For where the streams of `process` block, so that a stalled reader keeps signals and timers out. */
 function senderFor(name: ChannelName, fd: number): Send | undefined {
   if (deno !== undefined) return (bytes) => deno[name].write(bytes);
-  if (!before("1.2.17")) return undefined;
+  // A Bun that cannot load `node:fs` for us still has to be told that it is too old.
+  if (before("1.2.6") || !before("1.2.17")) return undefined;
   return (bytes) => invoke(builtin("node:fs"), "write", fd, bytes);
 }
 
