@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import process from "node:process";
+import { setTimeout as delay } from "node:timers/promises";
 import { intoStalledFifo, LONG } from "../support/cli.ts";
 import { NO_FUSE, withFuse } from "../support/fuse.ts";
 import { CANNOT_MOUNT, NO_AUTOMOUNT, NO_LOOP, withAutomount } from "../support/mounts.ts";
@@ -302,7 +303,8 @@ test(
       const { writer, drain } = await intoStalledFifo(cwd, argv, ">pipe", 200_000);
       await sleep(300);
       process.kill(writer.child.pid, "SIGINT");
-      const status = await Promise.race([writer.done.then(({ status }) => status), sleep(15_000)]);
+      const late = delay(15_000, { status: "still running" }, { ref: false });
+      const { status } = await Promise.race([writer.done, late]);
       const before = await drain();
       assert.equal(status, 130);
       const rest = await run(argv, { cwd });
