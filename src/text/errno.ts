@@ -16,20 +16,27 @@ const IN_MESSAGE = /^[^'"]* \(os error (\d+)\)/;
 
 interface Host {
   Deno?: { build?: { os: string } };
-  process?: { platform: string };
+  process?: { platform: string; getBuiltinModule?(name: string): unknown };
 }
 
 /** The POSIX code that `error` has, or that of its number if the runtime had no name for that. */
 export function errnoName(error: unknown): string | undefined {
   const { code, errno, message } = Object(error) as Record<string, unknown>;
   if (typeof code === "string" && /^E[A-Z0-9]+$/.test(code)) return code;
-  const host = globalThis as Host;
-  if ((host.Deno?.build?.os ?? host.process?.platform) !== "linux") return undefined;
   const unknown = typeof code === "string" && /^unknown/i.test(code) && typeof errno === "number";
-  if (unknown) return nameOnLinux(-errno);
-  return typeof message === "string"
-    ? nameOnLinux(Number(IN_MESSAGE.exec(message)?.[1]))
-    : undefined;
+  if (unknown) return nameHere(-errno);
+  const number = typeof message === "string" ? IN_MESSAGE.exec(message)?.[1] : undefined;
+  return number === undefined ? undefined : nameHere(Number(number));
+}
+
+/** Each system numbers errors in its own way. What Windows gives is no `errno` at all. */
+function nameHere(errno: number): string | undefined {
+  const host = globalThis as Host;
+  const system = host.Deno?.build?.os ?? host.process?.platform;
+  if (system === "linux") return nameOnLinux(errno);
+  if (system === "windows" || system === "win32") return undefined;
+  const os = host.process?.getBuiltinModule?.("node:os") as typeof import("node:os") | undefined;
+  return Object.entries(os?.constants.errno ?? {}).find(([, number]) => number === errno)?.[0];
 }
 
 export function nameOnLinux(errno: number): string | undefined {

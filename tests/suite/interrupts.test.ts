@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { mayBuffer, mayBufferSync } from "../../src/adapters/node_fs/buffering.ts";
-import { inChild, RIGHTS } from "../support/child.ts";
+import { AS_MACOS, inChild, RIGHTS } from "../support/child.ts";
 import { NO_FUSE, withFuse } from "../support/fuse.ts";
 import { only, RUNTIME, test } from "../support/runtime.ts";
 import { withTree } from "../support/trees.ts";
@@ -37,10 +37,10 @@ async function walks({ walk, walkSync, nodeAdapter, fs }, root) {
 
 test("an open or a stat that is interrupted is made again", () =>
   withInterrupts(async (cwd) => {
-    for (const deno of RIGHTS) {
+    for (const child of [...RIGHTS.map((deno) => ({ deno })), { flags: AS_MACOS }]) {
       for (const root of ["m/open", "m/stat"]) {
-        for (const { paths, errors, ...how } of await inChild(walks, [root], { cwd, deno })) {
-          assert.deepEqual([paths, errors], [ALL, []], JSON.stringify({ root, ...how }));
+        for (const { paths, errors, ...how } of await inChild(walks, [root], { cwd, ...child })) {
+          assert.deepEqual([paths, errors], [ALL, []], JSON.stringify({ root, ...child, ...how }));
         }
       }
     }

@@ -48,6 +48,11 @@ export async function inChild(body, args = [], options = {}) {
 /** The sets of permissions that give Deno different ways to read. Other runtimes have one. */
 export const RIGHTS = RUNTIME === "deno" ? [["--allow-read"], ["-A"]] : [[]];
 
+/** Flags that make the program believe that it is on macOS. */
+export const AS_MACOS = [
+  `--${RUNTIME === "node" ? "import" : "preload"}=${source("tests/support/programs/as_macos.ts")}`,
+];
+
 /** `argv` with at most `count` descriptors. */
 export const withDescriptors = (count) => (argv) => {
   const preload = `--preload=${ROOT}tests/support/programs/signals_first.ts`;
