@@ -1,7 +1,7 @@
 import type { Checkpoint } from "../../mod.ts";
 import { builtin } from "../adapters/builtin.ts";
 import { asFlags, type Command, UsageError } from "./command.ts";
-import { syncOutput } from "./delivery.ts";
+import { sync, syncOutput } from "./delivery.ts";
 
 const VERSION = 1;
 
@@ -73,8 +73,7 @@ export class CheckpointFile {
     const stored: Stored = { version: VERSION, roots, selection, index, errors, walk };
     syncOutput();
     try {
-      builtin("node:fs").writeFileSync(this.#draft, JSON.stringify(stored) + "\n", { flush: true });
-      builtin("node:fs").renameSync(this.#draft, this.#path);
+      replaceFile(this.#path, JSON.stringify(stored) + "\n");
     } catch (error) {
       const reason = (error as Error).message;
       throw new UsageError(`Cannot save checkpoint ${JSON.stringify(this.#path)}: ${reason}`);
@@ -85,9 +84,28 @@ export class CheckpointFile {
     syncOutput();
     builtin("node:fs").rmSync(this.#path, { force: true });
   }
+}
 
-  get #draft(): string {
-    return `${this.#path}.dir-walker-tmp`;
+/** Node's `flush` option would fail where there is no sync, and Deno before 2.9.5 passes over it. */
+function replaceFile(path: string, text: string): void {
+  const fs = builtin("node:fs");
+  const draft = `${path}.dir-walker-tmp`;
+  const fd = fs.openSync(draft, "w");
+  try {
+    try {
+      fs.writeFileSync(fd, text);
+      sync(fd);
+    } finally {
+      fs.closeSync(fd);
+    }
+    fs.renameSync(draft, path);
+  } catch (error) {
+    try {
+      fs.unlinkSync(draft);
+    } catch {
+      // The first failure is the one to tell.
+    }
+    throw error;
   }
 }
 

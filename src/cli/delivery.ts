@@ -6,22 +6,33 @@ import { isLocal } from "../adapters/node_fs/lister.ts";
 import { explain } from "../core/errors.ts";
 import { errnoName } from "../text/errno.ts";
 
-/** These say only that no sync is to be had. Windows refuses one on a file opened for appending. */
-const UNSYNCABLE = ["EINVAL", "ENOTSUP", "ENOSYS", "EBADF", ...WINDOWS ? ["EPERM"] : []];
+/** These say only that no sync is to be had. `ENOTTY` is how macOS says it of some disks. */
+const UNSYNCABLE = ["EINVAL", "ENOTSUP", "EOPNOTSUPP", "ENOSYS", "ENOTTY"];
+
+/** Output may be closed, and Windows refuses to sync a file that was opened for appending. */
+const NO_LOSS = ["EBADF", ...WINDOWS ? ["EPERM"] : []];
 
 /** The `statfs` types of overlayfs and ZFS. */
 const ALSO_LOCAL = [0x794c7630, 0x2fc12fc1];
 
 let loss: Error | undefined;
 
+/** Waits until the file `fd` is on the disk, unless its file system has no way to tell. */
+export function sync(fd: number): void {
+  try {
+    builtin("node:fs").fdatasyncSync(fd);
+  } catch (error) {
+    if (!UNSYNCABLE.includes(errnoName(error) ?? "")) throw error;
+  }
+}
+
 /** If standard output is a file, waits until it is on the disk. Throws if any has been lost. */
 export function syncOutput(): void {
-  const { fdatasyncSync, fstatSync } = builtin("node:fs");
   try {
-    if (fstatSync(1).isFile()) fdatasyncSync(1);
+    if (builtin("node:fs").fstatSync(1).isFile()) sync(1);
   } catch (error) {
     const code = errnoName(error);
-    const lost = code !== undefined && !UNSYNCABLE.includes(code);
+    const lost = code !== undefined && !NO_LOSS.includes(code);
     if (lost) loss ??= new Error(`Cannot write the output: ${explain(error)}`);
   }
   if (loss) throw loss;

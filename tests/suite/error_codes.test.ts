@@ -2,10 +2,11 @@
 
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
-import { inChild, RIGHTS } from "../support/child.ts";
+import { AS_MACOS, inChild, RIGHTS } from "../support/child.ts";
 import { SAVING } from "../support/cli.ts";
 import { NO_FUSE, withFuse } from "../support/fuse.ts";
-import { run, test } from "../support/runtime.ts";
+import { run, RUNTIME, test } from "../support/runtime.ts";
+import { checkSyncs } from "../support/syncs.ts";
 import { withTree } from "../support/trees.ts";
 
 /** The system's own name for each error number, from its C headers. */
@@ -16,7 +17,7 @@ async function systemCodes() {
 }
 
 /** Checks that each way to walk gives the error of each directory, as `codes` names them. */
-function expectCodes(codes, calls) {
+function expectCodes(codes, calls, flags = []) {
   const env = { ERRNOS: Object.keys(codes).join() };
   const body = async ({ walk, walkSync }, calls) => {
     const results = {};
@@ -36,10 +37,11 @@ function expectCodes(codes, calls) {
     (cwd) =>
       withFuse("errno_fs", { cwd, at: "m", flags: ["-s"], env }, async () => {
         for (const deno of RIGHTS) {
-          const results = await inChild(body, [calls], { cwd, deno, limit: 30_000 });
+          const results = await inChild(body, [calls], { cwd, deno, flags, limit: 30_000 });
           for (const [how, seen] of Object.entries(results)) {
             // Deno's blocking call takes a failure for the end.
-            if (deno[0] === "--allow-read" && how.startsWith("read walkSync")) continue;
+            const blind = deno[0] === "--allow-read" || RUNTIME === "deno" && flags === AS_MACOS;
+            if (blind && how.startsWith("read walkSync")) continue;
             assert.deepEqual(seen, codes, how);
           }
         }
@@ -61,12 +63,24 @@ test(
   NO_FUSE,
 );
 
+test("off Linux, an error is named by the runtime's own table of numbers", () => {
+  // That leaves out 117, which only Linux has. Bun names it without the table.
+  const codes = { 116: "ESTALE", 117: RUNTIME === "bun" ? "EUCLEAN" : "EIO", 122: "EDQUOT" };
+  return expectCodes(codes, ["open", "read", "stat"], AS_MACOS);
+}, NO_FUSE);
+
+test(
+  "the command syncs its checkpoint, and does without only where there is no sync",
+  () => checkSyncs(SAVING),
+  NO_FUSE,
+);
+
 test("the command fails if its output is taken and then lost, whatever the error", async () => {
   const codes = await systemCodes();
-  // The last says only that there is no sync.
-  for (const code of ["EDQUOT", "ESTALE", "EROFS", "EACCES", "EINVAL"]) {
+  const noSync = ["EINVAL", "ENOTTY"];
+  for (const code of ["EDQUOT", "ESTALE", "EROFS", "EACCES", ...noSync]) {
     const env = { LOSS: Object.keys(codes).find((number) => codes[number] === code) };
-    const lost = code !== "EINVAL";
+    const lost = !noSync.includes(code);
     const check = async (cwd, flags) => {
       const argv = ["sh", "-c", 'exec "$@" >> share/out', "sh", ...SAVING, ...flags, "t"];
       const { status, stderr } = await run(argv, { cwd });

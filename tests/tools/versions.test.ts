@@ -3,8 +3,10 @@ import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
 import { withDescriptors } from "../support/child.ts";
 import { takeAll, walkWithFree } from "../support/descriptors.ts";
+import { NO_FUSE } from "../support/fuse.ts";
 import { test, TOOLS, withProject } from "../support/packages.ts";
 import { lines, ROOT, run } from "../support/runtime.ts";
+import { checkSyncs } from "../support/syncs.ts";
 import { huge, sh, wide } from "../support/trees.ts";
 
 const deno = (name, ...flags) => [`${TOOLS}/${name}/deno`, "run", "--quiet", ...flags];
@@ -102,3 +104,11 @@ test(
     }),
   ABSENT,
 );
+
+// Before 2.9.5, Deno's `writeFileSync` passes over `flush`.
+test("the least versions sync a checkpoint", () =>
+  withProject({}, async (cwd) => {
+    for (const runner of LEAST.filter((runner) => !runner.includes("--allow-read"))) {
+      await checkSyncs([...runner, `${cwd}/${CLI}`]);
+    }
+  }), ABSENT || NO_FUSE);
