@@ -3,7 +3,9 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import process from "node:process";
 import { setTimeout as delay } from "node:timers/promises";
+import { withDescriptors } from "../support/child.ts";
 import { intoStalledFifo, LONG } from "../support/cli.ts";
+import { takeAll } from "../support/descriptors.ts";
 import { NO_FUSE, withFuse } from "../support/fuse.ts";
 import { CANNOT_MOUNT, NO_AUTOMOUNT, NO_LOOP, withAutomount } from "../support/mounts.ts";
 import { test, TOOLS, withProject } from "../support/packages.ts";
@@ -84,6 +86,37 @@ test(
     withProject({ "main.mjs": IN_WORKERS, tree: { ...wide(), big: huge() } }, async (cwd) => {
       const { stdout, stderr } = await run([BUN, "main.mjs"], { cwd });
       assert.deepEqual([stdout, stderr], ["7342,true,0\n", ""]);
+    }),
+  ABSENT,
+);
+
+const SPARED = `import fs from "node:fs";
+  import { isMainThread, Worker as Thread } from "node:worker_threads";
+  import { walk } from "@x/dir-walker";
+  if (isMainThread) new Thread(new URL(import.meta.url));
+  else {
+    let started = 0;
+    globalThis.Worker = class extends Worker {
+      constructor(...args) {
+        super(...args);
+        started++;
+      }
+    };
+    const count = async (root) => [(await walk(root, { stats: true }).toArray()).length, started];
+    const small = await count("tree");
+    const taken = (${takeAll})(fs, "tree");
+    for (const fd of taken.splice(0, 3)) fs.closeSync(fd);
+    const starved = await count("big");
+    for (const fd of taken) fs.closeSync(fd);
+    fs.writeSync(1, JSON.stringify([small, starved, await count("big")]));
+  }`;
+
+test(
+  "on an old Bun, a walk in such a worker starts another only to stream, with descriptors to spare",
+  () =>
+    withProject({ "main.mjs": SPARED, tree: wide(), big: huge() }, async (cwd) => {
+      const { stdout, stderr } = await run(withDescriptors(128)([BUN, "main.mjs"]), { cwd });
+      assert.deepEqual([stdout, stderr], ["[[4841,0],[2501,0],[2501,1]]", ""]);
     }),
   ABSENT,
 );
