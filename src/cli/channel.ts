@@ -1,5 +1,5 @@
 import { builtin } from "../adapters/builtin.ts";
-import { before } from "../adapters/bun/version.ts";
+import { before, LEAST_BUN } from "../adapters/bun/version.ts";
 import { invoke } from "../adapters/node_fs/invoke.ts";
 import { sleep } from "./wait.ts";
 
@@ -106,7 +106,7 @@ export class Channel {
 function senderFor(name: ChannelName, fd: number): Send | undefined {
   if (deno !== undefined) return (bytes) => deno[name].write(bytes);
   // A Bun that cannot load `node:fs` for us still has to be told that it is too old.
-  if (before("1.2.6") || !before("1.2.17")) return undefined;
+  if (before(LEAST_BUN) || !before("1.2.17")) return undefined;
   return (bytes) => invoke(builtin("node:fs"), "write", fd, bytes);
 }
 

@@ -8,6 +8,7 @@ import type { FsAdapter } from "../../fs_adapter.ts";
 import { requireVersion } from "../builtin.ts";
 import { linuxSystem } from "../libc/libc.ts";
 import { makeBunAdapter } from "./adapter.ts";
+import { LEAST_BUN } from "./version.ts";
 
 /**
  * Makes the adapter that is the default on Bun. On Linux it lists and streams through `bun:ffi` and libc;
@@ -23,7 +24,7 @@ import { makeBunAdapter } from "./adapter.ts";
  */
 export function bunAdapter(): FsAdapter {
   if (!("Bun" in globalThis)) throw new TypeError("Cannot use bunAdapter(): this is not Bun");
-  requireVersion("Bun", process.versions.bun!, "1.2.6");
+  requireVersion("Bun", process.versions.bun!, LEAST_BUN);
   const linux = process.platform === "linux";
   return makeBunAdapter(linux ? linuxSystem(process.arch) : undefined);
 }
