@@ -15,9 +15,10 @@ interface DenoHost {
 
 const { Deno: deno } = globalThis as { Deno?: DenoHost };
 
-export const WINDOWS: boolean = deno
-  ? deno.build?.os === "windows"
-  : globalThis.process?.platform === "win32";
+const OS = deno ? deno.build?.os : globalThis.process?.platform;
+
+export const WINDOWS: boolean = OS === (deno ? "windows" : "win32");
+export const MACOS: boolean = OS === "darwin";
 
 /** Whether this is Node itself, which Deno and Bun pose as. */
 export const NODE: boolean = !deno && !("Bun" in globalThis) &&

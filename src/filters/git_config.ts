@@ -1,6 +1,6 @@
-/** The two settings in git's configuration that decide what is ignored. */
+/** The settings in git's configuration that decide what is ignored. */
 
-import { variable } from "../adapters/host.ts";
+import { MACOS, variable } from "../adapters/host.ts";
 import type { Work } from "../core/call.ts";
 import { PosixError } from "../core/errors.ts";
 import type { Visit } from "../core/filters.ts";
@@ -26,6 +26,8 @@ export interface UserFiles {
 
 export interface GitSettings {
   ignoreCase: boolean;
+  /** Only git on macOS heeds it, though a repository takes it along to other systems. */
+  precompose: boolean;
   excludesFile: string | undefined;
 }
 
@@ -79,6 +81,7 @@ function* readAll(
 ): Work<Reading> {
   const reading: Reading = {
     ignoreCase: false,
+    precompose: false,
     excludesFile: user?.ignore,
     urls: [],
     failures: [],
@@ -98,6 +101,7 @@ function* readAll(
       if (bytes === undefined || checkedText(bytes) === "") return;
       for (const [key, value] of parseConfig(bytesToPath(bytes))) {
         if (key === "core.ignorecase") reading.ignoreCase = isTrue(key, value);
+        else if (key === "core.precomposeunicode") reading.precompose = MACOS && isTrue(key, value);
         else if (key === "extensions.worktreeconfig" && path === shared) {
           perWorktree = isTrue(key, value);
         } else if (key === "core.excludesfile") {

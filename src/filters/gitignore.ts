@@ -5,6 +5,7 @@ import type { EntryType } from "../fs_adapter.ts";
 import type { TreeRule } from "../rule.ts";
 import { readSettings, type UserFiles, userFiles } from "./git_config.ts";
 import { IgnoreRules, keyOf } from "./ignore_file.ts";
+import { precomposed } from "./precompose.ts";
 import { ancestorsOf, readSmallFile, type Repository, repositoryAt } from "./repository.ts";
 
 /** The options of {@linkcode gitignore}. */
@@ -39,7 +40,8 @@ export function gitignore(options?: GitignoreOptions): TreeRule {
   const fileNames = [...new Set([".gitignore", ...given.ignoreFiles ?? []])];
   const user = given.global ? userFiles() : undefined;
   const triggers = [".git", ...fileNames];
-  return { "~scope": new GitScope({ fileNames, triggers, user, fold: false, valid: false }, []) };
+  const realm = { fileNames, triggers, user, fold: false, precompose: false, valid: false };
+  return { "~scope": new GitScope(realm, []) };
 }
 
 /** What holds throughout one repository. */
@@ -48,6 +50,7 @@ interface Realm {
   readonly triggers: readonly string[];
   readonly user: UserFiles | undefined;
   readonly fold: boolean;
+  readonly precompose: boolean;
   /** Git takes it for a repository. */
   readonly valid: boolean;
 }
@@ -70,7 +73,7 @@ class GitScope implements Scope {
   matches(name: string, type: EntryType): boolean {
     const rules = this.#rules;
     if (rules === "all") return true;
-    const key = keyOf(name, this.#realm.fold);
+    const key = this.#keyOf(name);
     for (let i = rules.length - 1; i >= 0 && key !== ".git"; i--) {
       const verdict = rules[i].ignores(key, type === "dir");
       if (verdict !== undefined) return verdict;
@@ -81,9 +84,14 @@ class GitScope implements Scope {
   inside(name: string): GitScope {
     const rules = this.#rules;
     if (rules === "all" || this.matches(name, "dir")) return new GitScope(this.#realm, "all");
-    const key = keyOf(name, this.#realm.fold);
+    const key = this.#keyOf(name);
     const inner = rules.map((file) => file.below(key));
     return inner.every((file, i) => file === rules[i]) ? this : new GitScope(this.#realm, inner);
+  }
+
+  #keyOf(name: string): string {
+    const { fold, precompose } = this.#realm;
+    return keyOf(precompose ? precomposed(name) : name, fold);
   }
 
   *load(visit: Visit): Work<Scope> {
@@ -122,9 +130,9 @@ class GitScope implements Scope {
 
   *#atTop(visit: Visit, repository: Repository | undefined): Work<GitScope> {
     const { fileNames, triggers, user } = this.#realm;
-    const { ignoreCase, excludesFile } = yield* readSettings(visit, repository, user);
+    const { ignoreCase, precompose, excludesFile } = yield* readSettings(visit, repository, user);
     const valid = repository?.grade === "valid";
-    const realm = { fileNames, triggers, user, fold: ignoreCase, valid };
+    const realm = { fileNames, triggers, user, fold: ignoreCase, precompose, valid };
     const exclude = repository && `${repository.common}info${visit.paths.separator}exclude`;
     const paths = [];
     if (excludesFile && (user || visit.canRead(excludesFile))) paths.push(excludesFile);
