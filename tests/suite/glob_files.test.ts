@@ -333,3 +333,19 @@ test("it agrees with tinyglobby on random trees, patterns and options", () =>
     );
     assert.ok(matched > 150, `only ${matched} searches found anything`);
   }, "memory"));
+
+test("where a file system ignores case, a plain name is found as spelled unless it is listed", async () => {
+  const stored = memoryAdapter({ src: { "a.js": "" }, "readme.md": "" });
+  const fs = {
+    readDir: (path) => stored.readDir(path.toLowerCase()),
+    stat: (path, options) => stored.stat(path.toLowerCase(), options),
+  };
+  const found = (patterns, options) => globFiles(patterns, { fs, ...options });
+  assert.deepEqual(await found("{README,readme}.md"), ["README.md", "readme.md"]);
+  assert.deepEqual(await found("Src/*.js"), ["Src/a.js"]);
+  assert.deepEqual(await found(["Src/*.js", "*.md"]), ["readme.md"]);
+  assert.deepEqual(
+    await found(["Src/*.js", "{README,readme}.md"], { caseSensitiveMatch: false }),
+    ["readme.md", "src/a.js"],
+  );
+});
