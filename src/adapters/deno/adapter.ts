@@ -14,7 +14,7 @@ import { confined, denoBlockingCalls, denoFfi, hasAllRights, isOrdinary } from "
 import { denoCalls } from "./calls.ts";
 import { hasDotDot } from "./exact_path.ts";
 import { denoListerSync } from "./lister.ts";
-import { MAX_OPENINGS } from "./openings.ts";
+import { MAX_OPENINGS, unlessStuck } from "./openings.ts";
 import { isStubbed } from "./stubs.ts";
 import { denoThreads } from "./threads.ts";
 
@@ -37,7 +37,9 @@ export function makeDenoAdapter(deno: DenoApi): FsAdapter {
   let lastRoot: string | undefined;
   const take: Take = () => {
     const path = unrestricted("read") ? "/dev/null" : lastRoot;
-    return path && calls.canRead!(path) ? deno.open(path) : Promise.reject(new Error("No access"));
+    if (!path || !calls.canRead!(path)) return Promise.reject(new Error("No access"));
+    // A root may hang, and other walks must not wait for a worker that would never start.
+    return path === lastRoot ? unlessStuck(deno.open(path)) : deno.open(path);
   };
   const threads = denoThreads(program, unrestricted);
   const spawn = withHeadroom(threads, take, MAX_OPENINGS);

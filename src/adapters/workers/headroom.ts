@@ -35,7 +35,10 @@ export function withHeadroom(spawn: Spawn, take: Take = takeNull, beside = 8): S
     let thread: Thread | undefined;
     let stopped = false;
     const start = async (): Promise<void> => {
-      const taken = await Promise.allSettled(Array.from({ length: WORKER_NEEDS + beside }, take));
+      // One goes ahead, so that if it hangs it holds one of the runtime's threads and not most.
+      const first = await take();
+      const others = Array.from({ length: WORKER_NEEDS + beside - 1 }, take);
+      const taken = await Promise.allSettled([first, ...others]);
       await Promise.all(taken.map((one) => one.status === "fulfilled" && one.value.close()));
       for (const one of taken) if (one.status === "rejected") throw one.reason;
       if (stopped) return;
