@@ -71,20 +71,13 @@ class GitScope implements Scope {
   }
 
   matches(name: string, type: EntryType): boolean {
-    const rules = this.#rules;
-    if (rules === "all") return true;
-    const key = this.#keyOf(name);
-    for (let i = rules.length - 1; i >= 0 && key !== ".git"; i--) {
-      const verdict = rules[i].ignores(key, type === "dir");
-      if (verdict !== undefined) return verdict;
-    }
-    return key === ".git";
+    return this.#rules === "all" || ignores(this.#rules, this.#keyOf(name), type === "dir");
   }
 
   inside(name: string): GitScope {
     const rules = this.#rules;
-    if (rules === "all" || this.matches(name, "dir")) return new GitScope(this.#realm, "all");
     const key = this.#keyOf(name);
+    if (rules === "all" || ignores(rules, key, true)) return new GitScope(this.#realm, "all");
     const inner = rules.map((file) => file.below(key));
     return inner.every((file, i) => file === rules[i]) ? this : new GitScope(this.#realm, inner);
   }
@@ -154,4 +147,14 @@ class GitScope implements Scope {
     }
     return new GitScope(this.#realm, rules);
   }
+}
+
+/** The verdict of the strongest file that has one. Nothing brings `.git` back. */
+function ignores(rules: readonly IgnoreRules[], key: string, isDir: boolean): boolean {
+  if (key === ".git") return true;
+  for (let i = rules.length - 1; i >= 0; i--) {
+    const verdict = rules[i].ignores(key, isDir);
+    if (verdict !== undefined) return verdict;
+  }
+  return false;
 }

@@ -1,4 +1,5 @@
 import { unobtrusively } from "../../drivers/event_loop.ts";
+import { STUCK_MS } from "../workers/pool.ts";
 
 /** How many calls that take a descriptor overlap. A whole read holds its own until it is done. */
 export const MAX_OPENINGS = 8;
@@ -8,9 +9,6 @@ export const MAX_SLOW_OPENINGS = 16;
 
 /** As many with those that hang. Each holds one of Deno's 32 threads, and the program needs some. */
 const MAX_HELD = 24;
-
-/** A call that is out for this long may be on a mount that hangs. */
-const STUCK_MS = 1000;
 
 /** Runs `task` after those that came before it, once fewer than `limit()` are running. */
 export type InTurn = <T>(limit: () => number, task: () => Promise<T>) => Promise<T>;

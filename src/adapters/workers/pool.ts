@@ -5,8 +5,8 @@ import { type Front, HATCH_BYTES, openHatch } from "./hatch.ts";
 import { BROKEN, IDLE, type Message, READY, type Reply, type Request } from "./protocol.ts";
 import { type Spawn, type Thread, threadCount } from "./thread.ts";
 
-/** A worker that gives no answer for this long is stuck, and has to let other walks go round it. */
-const STUCK_MS = 1000;
+/** A worker or a call that gives no answer for this long is stuck, and other walks go round it. */
+export const STUCK_MS = 1000;
 
 /** Stuck workers are replaced until there are this many in all. */
 const MOST_WORKERS = 12;
