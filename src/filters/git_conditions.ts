@@ -4,7 +4,8 @@ import { variable } from "../adapters/host.ts";
 import type { Work } from "../core/call.ts";
 import type { Visit } from "../core/filters.ts";
 import { matchesPath } from "./ignore_file.ts";
-import { home, realPathOf, type Repository } from "./repository.ts";
+import { realPathOf, type Repository } from "./repository.ts";
+import { homeOf } from "./user_files.ts";
 
 /** What conditions are held against. */
 export interface Facts {
@@ -28,7 +29,8 @@ export function* holds(condition: string, path: string, facts: Facts): Work<bool
     const branch = /^ref:[ \t\r\n]*refs\/heads\/([^ \t\r\n]+)/.exec(repository.head)?.[1];
     return branch !== undefined && matchesPath(given.replace(/\/$/, "/**"), branch, false);
   }
-  const pattern = (yield* wholePattern(slashed(given, visit), path, visit)).replace(/\/$/, "/**");
+  // A backslash in the pattern is an escape, on Windows too.
+  const pattern = (yield* wholePattern(given, path, visit)).replace(/\/$/, "/**");
   return (yield* waysTo(repository, visit)).some((way) =>
     matchesPath(pattern, slashed(way, visit).replace(/\/$/, ""), kind === "gitdir/i")
   );
@@ -36,7 +38,7 @@ export function* holds(condition: string, path: string, facts: Facts): Work<bool
 
 /** The `gitdir` pattern `given`, from the file at `path`, as one for a whole path. */
 function* wholePattern(given: string, path: string, visit: Visit): Work<string> {
-  const start = given.startsWith("./") ? path : given.startsWith("~/") && home();
+  const start = given.startsWith("./") ? path : given.startsWith("~/") && (yield* homeOf(visit));
   if (!start) return visit.paths.isAbsolute(given) ? given : `**/${given}`;
   const real = slashed(yield* realPathOf(visit, start), visit);
   const directory = given[0] === "~"

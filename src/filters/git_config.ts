@@ -1,54 +1,24 @@
 /** The settings in git's configuration that decide what is ignored. */
 
-import { MACOS, variable } from "../adapters/host.ts";
+import { MACOS } from "../adapters/host.ts";
 import type { Work } from "../core/call.ts";
 import { PosixError } from "../core/errors.ts";
 import type { Visit } from "../core/filters.ts";
-import type { Paths } from "../core/paths.ts";
 import { bytesToPath } from "../text/names.ts";
 import { holds } from "./git_conditions.ts";
 import { isTrue, parseConfig } from "./git_syntax.ts";
 import { checkedText } from "./ignore_file.ts";
-import { home, readSmallFile, type Repository } from "./repository.ts";
+import { readSmallFile, type Repository } from "./repository.ts";
+import { type Environment, homeOf, type UserFiles, userFiles } from "./user_files.ts";
 
 /** As in git. */
 const MAX_INCLUDE_DEPTH = 10;
-
-/** Where the user's own files are. */
-export interface UserFiles {
-  /** From the weakest to the strongest. */
-  readonly configs: readonly string[];
-  /** The ignore file for when no configuration names one. */
-  readonly ignore: string | undefined;
-  /** The system's configuration, which is left out where a sandbox forbids it. */
-  readonly system: string | undefined;
-}
 
 export interface GitSettings {
   ignoreCase: boolean;
   /** Only git on macOS heeds it, though a repository takes it along to other systems. */
   precompose: boolean;
   excludesFile: string | undefined;
-}
-
-/** Throws if the environment does not say where they are. */
-export function userFiles(): UserFiles {
-  const named = variable("GIT_CONFIG_GLOBAL");
-  const xdg = variable("XDG_CONFIG_HOME") || (home() && `${home()}/.config`);
-  if (!xdg && named === undefined && "Deno" in globalThis) {
-    throw new TypeError(
-      "Cannot use gitignore({ global: true }): it cannot read HOME. Run with --allow-env.",
-    );
-  }
-  const usual = [xdg && `${xdg}/git/config`, home() && `${home()}/.gitconfig`];
-  const noSystem = /^(?!0$|false$|no$|off$)./i.test(variable("GIT_CONFIG_NOSYSTEM") ?? "");
-  return {
-    configs: (named === undefined ? usual : [named]).filter((path) =>
-      path && path !== "/dev/null"
-    ) as string[],
-    ignore: xdg && `${xdg}/git/ignore`,
-    system: noSystem ? undefined : variable("GIT_CONFIG_SYSTEM") ?? "/etc/gitconfig",
-  };
 }
 
 /** What one reading of the files has found. */
@@ -59,12 +29,13 @@ interface Reading extends GitSettings {
   asked: boolean;
 }
 
-/** Reads the configuration of `repository`, over that of `user`. */
+/** Reads the configuration of `repository`, over that of the user whose `env` is given. */
 export function* readSettings(
   visit: Visit,
   repository: Repository | undefined,
-  user: UserFiles | undefined,
+  env: Environment | undefined,
 ): Work<GitSettings> {
+  const user = env && (yield* userFiles(visit, env));
   let reading = yield* readAll(visit, repository, user, []);
   // A remote may be set after the condition that asks about it.
   if (reading.asked) reading = yield* readAll(visit, repository, user, reading.urls);
@@ -105,14 +76,15 @@ function* readAll(
         else if (key === "extensions.worktreeconfig" && path === shared) {
           perWorktree = isTrue(key, value);
         } else if (key === "core.excludesfile") {
-          reading.excludesFile = located(key, value, repository?.top ?? visit.dir.prefix, paths);
+          const top = repository?.top ?? visit.dir.prefix;
+          reading.excludesFile = yield* located(key, value, top, visit);
         } else if (value && /^remote\..*\.url$/s.test(key)) reading.urls.push(value);
         const include = /^include(?:if\.(.+))?\.path$/s.exec(key);
         if (!include) continue;
         if (include[1] && !(yield* holds(include[1], path, facts))) continue;
         if (depth === MAX_INCLUDE_DEPTH) throw new PosixError("EINVAL", "its includes go round");
         const beside = path.replace(paths.windows ? /[^\\/]*$/ : /[^/]*$/, "");
-        const included = located(key, value, beside, paths);
+        const included = yield* located(key, value, beside, visit);
         if (included !== undefined) yield* read(included, required, depth + 1);
       }
     } catch (cause) {
@@ -128,14 +100,15 @@ function* readAll(
 }
 
 /** The `path` that `key` is set to, with `~` for the home directory, and else from `prefix`. */
-function located(
+function* located(
   key: string,
   path: string | undefined,
   prefix: string,
-  paths: Paths,
-): string | undefined {
+  visit: Visit,
+): Work<string | undefined> {
   if (path === undefined) throw new PosixError("EINVAL", `${key} has no value`);
   if (path === "") return undefined;
-  if (path.startsWith("~/")) return home() && home() + path.slice(1);
-  return paths.isAbsolute(path) ? path : prefix + path;
+  if (!path.startsWith("~/")) return visit.paths.isAbsolute(path) ? path : prefix + path;
+  const home = yield* homeOf(visit);
+  return home && home + path.slice(1);
 }

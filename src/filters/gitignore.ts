@@ -3,10 +3,11 @@ import type { Work } from "../core/call.ts";
 import type { Scope, Visit } from "../core/filters.ts";
 import type { EntryType } from "../fs_adapter.ts";
 import type { TreeRule } from "../rule.ts";
-import { readSettings, type UserFiles, userFiles } from "./git_config.ts";
+import { readSettings } from "./git_config.ts";
 import { IgnoreRules, keyOf } from "./ignore_file.ts";
 import { precomposed } from "./precompose.ts";
 import { ancestorsOf, readSmallFile, type Repository, repositoryAt } from "./repository.ts";
+import { type Environment, userEnvironment } from "./user_files.ts";
 
 /** The options of {@linkcode gitignore}. */
 export interface GitignoreOptions {
@@ -38,7 +39,7 @@ export function gitignore(options?: GitignoreOptions): TreeRule {
     global: BOOLEAN,
   });
   const fileNames = [...new Set([".gitignore", ...given.ignoreFiles ?? []])];
-  const user = given.global ? userFiles() : undefined;
+  const user = given.global ? userEnvironment() : undefined;
   const triggers = [".git", ...fileNames];
   const realm = { fileNames, triggers, user, fold: false, precompose: false, valid: false };
   return { "~scope": new GitScope(realm, []) };
@@ -48,7 +49,7 @@ export function gitignore(options?: GitignoreOptions): TreeRule {
 interface Realm {
   readonly fileNames: readonly string[];
   readonly triggers: readonly string[];
-  readonly user: UserFiles | undefined;
+  readonly user: Environment | undefined;
   readonly fold: boolean;
   readonly precompose: boolean;
   /** Git takes it for a repository. */

@@ -1,6 +1,5 @@
 /** Finds a repository's files through the adapter, and never asks for what a sandbox forbids. */
 
-import { variable } from "../adapters/host.ts";
 import { Failure, type Work } from "../core/call.ts";
 import { isGone, PosixError } from "../core/errors.ts";
 import type { Visit } from "../core/filters.ts";
@@ -81,10 +80,6 @@ function* textAt(visit: Visit, path: string): Work<string | undefined> {
   } catch (cause) {
     overlook(visit, path, cause);
   }
-}
-
-export function home(): string | undefined {
-  return variable("HOME") || variable("USERPROFILE");
 }
 
 /** The path in the file `prefix + name`, as a prefix. Only the line breaks at its end are left out. */

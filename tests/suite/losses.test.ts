@@ -2,14 +2,14 @@
 import assert from "node:assert/strict";
 import { readFileSync, renameSync, rmSync } from "node:fs";
 import { walk } from "../../mod.ts";
-import { memoryAdapter } from "../../src/adapters/memory.ts";
 import { gitignore } from "../../src/filters/mod.ts";
 import { inChild, RIGHTS } from "../support/child.ts";
 import { cli } from "../support/cli.ts";
 import { NO_FUSE, withFuse } from "../support/fuse.ts";
 import { lines, run, RUNTIME, start, test, until } from "../support/runtime.ts";
 import { GIT, link, sh, wide, withTree } from "../support/trees.ts";
-import { everyWay, fault, FRONT_ENDS, twins } from "../support/walks.ts";
+import { everyWay, FRONT_ENDS } from "../support/walks.ts";
+import { onWindows } from "../support/windows_paths.ts";
 
 const ABC = { a: { x: { 1: "" } }, b: { x: { 2: "" } }, c: { x: { 3: "" } } };
 
@@ -197,18 +197,6 @@ test("every root with .. in it or / at its end gives what find does, or its erro
     }
   });
 });
-
-/** `tree` behind Windows paths that start with `top`. It notes each path that it is asked about. */
-function onWindows(top, tree) {
-  const memory = memoryAdapter(tree);
-  const asked = [];
-  const methods = ["readDir", "stat", "readFile"].map((name) => [name, (path) => {
-    asked.push(path);
-    if (!path.startsWith(top) || /[*?]/.test(path.slice(top.length))) throw fault("ENOENT");
-    return memory[`${name}Sync`]("/" + path.slice(top.length).replaceAll("\\", "/"));
-  }]);
-  return { fs: { ...twins(Object.fromEntries(methods)), separator: "\\" }, asked };
-}
 
 test("on Windows, a name that the system refuses does not pass as vanished", async () => {
   const { fs } = onWindows("C:\\", { t: { "a?": { x: "" }, "b*": "", c: "" } });

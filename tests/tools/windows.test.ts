@@ -4,7 +4,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import process from "node:process";
 import { succeeds, test, TOOLS, withProject } from "../support/packages.ts";
 import { has, lines, run } from "../support/runtime.ts";
-import { many, sh, wide, write } from "../support/trees.ts";
+import { GIT, many, sh, wide, write } from "../support/trees.ts";
 
 const MISSING = (!has("wine") && "needs Wine") ||
   (!has("micromamba") && "needs micromamba, to get Node for Windows from conda-forge");
@@ -128,6 +128,40 @@ test(
         ["t/c.ts"],
         [`Z:${cwd}/t/c.ts`],
       ]);
+    }),
+  MISSING,
+);
+
+test(
+  "Windows: git's user files are found by the variables that the system sets",
+  () =>
+    withProject({
+      repo: { ".git": GIT, a: "", b: "", c: "" },
+      profile: { ".config": { git: { ignore: "a" } } },
+      share: { ".config": { git: { ignore: "b" } } },
+      data: { Git: { ignore: "c" } },
+    }, async (cwd) => {
+      const seen = await onWindows(cwd, async ({ walk, gitignore, process }) => {
+        const top = process.cwd();
+        const results = [];
+        for (const name of ["HOME", "XDG_CONFIG_HOME", "GIT_CONFIG_GLOBAL"]) {
+          delete process.env[name];
+        }
+        for (
+          const more of [
+            { USERPROFILE: `${top}\\profile`, HOMEDRIVE: "C:", HOMEPATH: "\\Windows\\System32" },
+            { HOMEDRIVE: "Q:", HOMEPATH: "\\" },
+            { HOMEDRIVE: top.slice(0, 2), HOMEPATH: `${top.slice(2)}\\share` },
+            { APPDATA: `${top}\\data` },
+          ]
+        ) {
+          Object.assign(process.env, more);
+          const options = { sort: true, type: "file", exclude: gitignore({ global: true }) };
+          results.push((await walk("repo", options).toArray()).map((e) => e.name).join(""));
+        }
+        return results;
+      });
+      assert.deepEqual(seen, ["bc", "bc", "ac", "ab"]);
     }),
   MISSING,
 );
