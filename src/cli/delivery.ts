@@ -29,13 +29,23 @@ export function sync(fd: number): void {
 /** If standard output is a file, waits until it is on the disk. Throws if any has been lost. */
 export function syncOutput(): void {
   try {
-    if (builtin("node:fs").fstatSync(1).isFile()) sync(1);
+    if (isFile(1)) sync(1);
   } catch (error) {
     const code = errnoName(error);
     const lost = code !== undefined && !NO_LOSS.includes(code);
     if (lost) loss ??= new Error(`Cannot write the output: ${explain(error)}`);
   }
   if (loss) throw loss;
+}
+
+/** NFS writes a file out to stat it, so a failure may be a loss. Windows cannot stat every handle. */
+function isFile(fd: number): boolean {
+  try {
+    return builtin("node:fs").fstatSync(fd).isFile();
+  } catch (error) {
+    if (WINDOWS) return false;
+    throw error;
+  }
 }
 
 /**

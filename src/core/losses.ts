@@ -13,7 +13,7 @@ const GRAIN_MS = 2000;
 
 /**
  * Whether `error` means that `name` has left `parent`, or was never in it if it was not `listed`.
- * It does not if the system cannot take the name, or if the root or a mount below it is lost.
+ * It does not if the system cannot take a name that it listed, or if the root or a mount below it is lost.
  */
 export function* vanished(
   parent: Directory,
@@ -22,7 +22,7 @@ export function* vanished(
   plan: Plan,
   listed = true,
 ): Work<boolean> {
-  if (parent.depth < 0 || !isGone(error) || plan.paths.isInvalid(name)) return false;
+  if (parent.depth < 0 || !isGone(error) || (listed && plan.paths.isInvalid(name))) return false;
   let root = parent;
   while (root.depth > 0) root = root.parent!;
   const [now] = yield* statAll([root.path], true);

@@ -1,5 +1,6 @@
 import { isUrl, show } from "./errors.ts";
 import { bytesToPath } from "../text/names.ts";
+import { DEVICE, NO_NAME } from "../text/windows_names.ts";
 import { pathToBytes } from "../path_to_bytes.ts";
 
 /** How paths under one root are written. Nothing here normalises: a root stays as it was given. */
@@ -49,14 +50,14 @@ export class Paths {
   isName(name: unknown): name is string {
     if (typeof name !== "string" || name.includes("/")) return false;
     // Windows drops trailing dots and spaces, and reads a colon as a drive or a stream.
-    if (this.windows) return !/^[. ]*$|[\\:]/.test(name);
+    if (this.windows) return !NO_NAME.test(name);
     return name.length > 2 || (name !== "" && name !== "." && name !== "..");
   }
 
-  /** Whether the system refuses `name`, and says of it only that it is not there. */
+  /** Whether the system may refuse `name`, and say of it only that it is not there. */
   isInvalid(name: string): boolean {
     // deno-lint-ignore no-control-regex
-    return this.windows && /[\0-\x1f"*<>?|]|[. ]$/.test(name);
+    return this.windows && (/[\0-\x1f"*<>?|]|[. ]$/.test(name) || DEVICE.test(name));
   }
 
   #fromUrl(url: URL): string | undefined {

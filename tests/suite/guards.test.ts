@@ -68,8 +68,11 @@ test(
       const system = async (
         { everyWay },
       ) => [await everyWay("/proc/sys/fs"), await everyWay("/proc/self")];
-      const refused = await inChild(system, [], { deno: ["--allow-read", "--allow-ffi"] });
-      for (const seen of refused) assert.match(String(seen), /^(dir \.,)?EACCES \.$/);
+      const allButImport = ["-R", "-W", "-N", "-E", "-S", "--allow-run", "--allow-ffi"];
+      for (const deno of [["--allow-read", "--allow-ffi"], allButImport]) {
+        const refused = await inChild(system, [], { deno });
+        for (const seen of refused) assert.match(String(seen), /^(dir \.,)?EACCES \.$/);
+      }
     }),
   only("deno"),
 );

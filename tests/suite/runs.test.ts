@@ -179,7 +179,7 @@ test("a run ends at its quota, and sooner on a slow disk", () => {
         blocking,
         makeRows(ROW),
         makePace(RUN_MS, RUN_MS),
-        false,
+        undefined,
         Infinity,
       );
       scout.pace.begin();

@@ -52,7 +52,7 @@ export function scoutHere(access) {
   parts[1].begin();
   return access === "libc"
     ? libcScout(bind().load().libc, ...parts, HUGE_LISTING_BYTES, "exact")
-    : portableScout(blockingCalls(), ...parts, false, HUGE_DIRECTORY_BYTES);
+    : portableScout(blockingCalls(), ...parts, undefined, HUGE_DIRECTORY_BYTES);
 }
 
 /**

@@ -17,6 +17,7 @@ import { denoListerSync } from "./lister.ts";
 import { MAX_OPENINGS, unlessStuck } from "./openings.ts";
 import { isStubbed } from "./stubs.ts";
 import { denoThreads } from "./threads.ts";
+import { MISREAD } from "./windows_path.ts";
 
 /** The adapter for Deno. It uses libc only where that gives it no right that the program lacks. */
 export function makeDenoAdapter(deno: DenoApi): FsAdapter {
@@ -31,7 +32,7 @@ export function makeDenoAdapter(deno: DenoApi): FsAdapter {
   const program = (port: string): string =>
     programText(
       port,
-      portableText(callText(denoBlockingCalls), WINDOWS),
+      portableText(callText(denoBlockingCalls, MISREAD), WINDOWS),
       libc && callText(confined, libc.scoutText, hasAllRights, isOrdinary),
     );
   let lastRoot: string | undefined;

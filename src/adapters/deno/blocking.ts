@@ -7,9 +7,11 @@ import type { DenoApi } from "./api.ts";
 
 declare const Deno: DenoApi;
 
-export function denoBlockingCalls(): BlockingCalls {
+/** A path that would be `misread` is left to the plain call. */
+export function denoBlockingCalls(misread?: RegExp): BlockingCalls {
   return {
     list(path, names, types) {
+      if (misread?.test(path)) throw new Error("It may lead elsewhere");
       const before = names.length;
       for (const entry of Deno.readDirSync(path)) {
         const { name } = entry;
@@ -20,6 +22,7 @@ export function denoBlockingCalls(): BlockingCalls {
       if (names.length === before) throw new Error("This call takes a failed read for the end");
     },
     stat(path, follow, values, at) {
+      if (misread?.test(path)) throw new Error("It may lead elsewhere");
       const info = follow ? Deno.statSync(path) : Deno.lstatSync(path);
       const plain = info.isFile ? 8 : info.isDirectory ? 4 : info.isSymlink ? 10 : 0;
       values[at] = plain || (info.mode ?? 0) >> 12 & 15;
@@ -61,7 +64,7 @@ export function denoFfi(): Ffi {
 
 /** Whether the program has every permission, which Deno asks for the system's own directories. */
 export function hasAllRights(): boolean {
-  return ["read", "ffi", "write", "net", "env", "sys", "run"].every((name) => {
+  return ["read", "ffi", "write", "net", "env", "sys", "run", "import"].every((name) => {
     const { state, partial } = Deno.permissions.querySync({ name });
     return state === "granted" && !partial;
   });

@@ -16,6 +16,7 @@ import { hasAllRights } from "./blocking.ts";
 import { endsAsDirectory, hasDotDot, withoutLinks } from "./exact_path.ts";
 import { listedType } from "./lister.ts";
 import { limiter, MAX_OPENINGS, MAX_SLOW_OPENINGS } from "./openings.ts";
+import { literal, MISREAD } from "./windows_path.ts";
 
 function fromFileInfo(info: FileInfo): Stat {
   let type: Stat["type"] = "unknown";
@@ -66,10 +67,10 @@ export function denoCalls(
   libcFor: (path: string) => Binding | undefined,
   hopeless: () => boolean,
 ): FsAdapter {
-  // Deno would pass U+FFFD for a stray byte, and so reach some other entry.
   const reachable = (path: string): string => {
+    // Deno would pass U+FFFD for a stray byte, and so reach some other entry.
     if (!WINDOWS && hasStrayBytes(path)) throw unreachable();
-    return path;
+    return MISREAD?.test(path) ? literal(path, canRead) : path;
   };
   const canRead = (path: string): boolean =>
     deno.permissions.querySync({ name: "read", path }).state === "granted";
@@ -90,7 +91,7 @@ export function denoCalls(
   const attempt = async <T>(path: string, call: (path: string) => Promise<T>): Promise<T> => {
     let used = path;
     try {
-      if (inexact(reachable(path))) used = await exact(path);
+      if (inexact(used = reachable(path))) used = await exact(path);
       return await call(used);
     } catch (error) {
       throw translate(respell(error, used, path), path);
@@ -99,7 +100,7 @@ export function denoCalls(
   const attemptSync = <T>(path: string, call: (path: string) => T): T => {
     let used = path;
     try {
-      if (inexact(reachable(path))) used = exactSync(path);
+      if (inexact(used = reachable(path))) used = exactSync(path);
       return call(used);
     } catch (error) {
       throw translate(respell(error, used, path), path);
@@ -162,6 +163,8 @@ export function denoCalls(
 function translate(error: unknown, path: string): unknown {
   const { name } = error as Error;
   if (name === "NotCapable") return Object.assign(error as Error, { code: "EACCES" });
+  // On Windows it comes with ENOENT.
+  if (name === "NotADirectory") return Object.assign(error as Error, { code: "ENOTDIR" });
   return notVanished(error, path);
 }
 

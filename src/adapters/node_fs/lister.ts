@@ -4,6 +4,8 @@ import type { Dirent } from "node:fs";
 import { Batch, bitOf, type Item } from "../../core/batch.ts";
 import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
 import type { Answer } from "../../core/reader.ts";
+import { NO_NAME } from "../../text/windows_names.ts";
+import { WINDOWS } from "../host.ts";
 import type { Lister, ListerSync, Probe } from "../readers/lister.ts";
 import { listedType, nativePath, TYPED } from "./values.ts";
 
@@ -66,7 +68,7 @@ function tooLarge(probe: Probe, size: number): "huge" | "careful" | undefined {
   return probe === "tiny" && size > TINY_DIRECTORY_BYTES ? "careful" : undefined;
 }
 
-/** A name that may have lost a byte, or that came without its type, is left to the plain call. */
+/** A name that may have lost a byte, came without its type or is none is left to the plain call. */
 function answerOf(dirents: Dirent[]): Batch | "careful" {
   // A copy has its full length at once, and a patched `readdir` may want its array again.
   const items = dirents.slice() as unknown[] as Item[];
@@ -75,6 +77,7 @@ function answerOf(dirents: Dirent[]): Batch | "careful" {
     const dirent = dirents[at];
     const { name } = dirent;
     if (name === undefined || name.includes("\ufffd")) return "careful";
+    if (WINDOWS && NO_NAME.test(name)) return "careful";
     if (dirent.isFile()) items[at] = name;
     else {
       const type = dirent.isDirectory() ? "dir" : listedType(dirent);

@@ -43,7 +43,8 @@ export class PlainReader implements Reader {
 
   constructor(settings: Settings, trusted = false) {
     this.settings = settings;
-    this.#check = trusted ? undefined : settings.paths;
+    // A volume that another system wrote can hold names that are none to Windows.
+    this.#check = trusted && !settings.paths.windows ? undefined : settings.paths;
   }
 
   get room(): number {

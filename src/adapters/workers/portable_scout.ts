@@ -12,12 +12,15 @@ export interface BlockingCalls {
   stat(path: string, follow: boolean, values: Float64Array, at: number): void;
 }
 
-/** A scout over `calls`. It does not enter a directory of `hugeBytes` or more. Stands alone. */
+/**
+ * A scout over `calls`. It does not enter a directory of `hugeBytes` or more. On Windows it is told
+ * what is `noName` there, and hands back a listing that has one. Stands alone.
+ */
 export function portableScout(
   calls: BlockingCalls,
   rows: Rows,
   pace: Pace,
-  windows: boolean,
+  noName: RegExp | undefined,
   hugeBytes: number,
 ): Scout {
   const names: string[] = [];
@@ -63,10 +66,13 @@ export function portableScout(
     },
     visit(path: string, levels: number, stats: boolean): boolean {
       const first = names.length, firstType = types.length, firstRow = rows.length;
-      const prefix = !windows ? path + "/" : /[\\/:]$/.test(path) ? path : path + "\\";
+      const prefix = !noName ? path + "/" : /[\\/:]$/.test(path) ? path : path + "\\";
       try {
         calls.list(path, names, types, stats);
         pace.listed(names.length - first);
+        for (let i = first; noName && i < names.length; i++) {
+          if (noName.test(names[i])) throw new Error("No name");
+        }
         for (let i = 0; stats && first + i < names.length; i++) {
           this.stat(prefix + names[first + i], false);
           const type = types[firstType + i] = rows.values[rows.length - rows.width] | 0;

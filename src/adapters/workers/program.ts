@@ -1,6 +1,7 @@
 /** What runs inside a worker, under the rules in protocol.ts. */
 
 import { HUGE_DIRECTORY_BYTES } from "../../core/directory.ts";
+import { NO_NAME } from "../../text/windows_names.ts";
 import { type Back, openHatch } from "./hatch.ts";
 import { makePace, RUN_MS } from "./pace.ts";
 import { portableScout } from "./portable_scout.ts";
@@ -111,7 +112,8 @@ export function paceText(): string {
 
 /** The text of a scout over `calls`, which is the text of a runtime's blocking calls. */
 export function portableText(calls: string, windows: boolean): string {
-  return callText(portableScout, calls, rowsText(), paceText(), windows, HUGE_DIRECTORY_BYTES);
+  const noName = windows ? NO_NAME : "undefined";
+  return callText(portableScout, calls, rowsText(), paceText(), noName, HUGE_DIRECTORY_BYTES);
 }
 
 /**
