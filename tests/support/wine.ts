@@ -41,6 +41,8 @@ function inSystem(script, args, cwd = tmpdir()) {
     HOME: "/root",
     XDG_RUNTIME_DIR: "/root",
     LC_ALL: "C.UTF-8",
+    // Under Wine, each start would leave a copy of Deno behind.
+    DENO_DISABLE_NODE_SHIM: "1",
     DENO_NO_UPDATE_CHECK: "1",
     DO_NOT_TRACK: "1",
     WINEDEBUG: "-all",
@@ -55,7 +57,9 @@ function inSystem(script, args, cwd = tmpdir()) {
 async function unpack(spec, place) {
   if (existsSync(SYSTEM + place)) return;
   const cwd = `${SYSTEM}/opt`;
-  await succeeds(["tar", "xzf", lines(await succeeds(["npm", "pack", spec], cwd)).at(-1)], cwd);
+  const tarball = lines(await succeeds(["npm", "pack", spec], cwd)).at(-1);
+  await succeeds(["tar", "xzf", tarball], cwd);
+  rmSync(`${cwd}/${tarball}`);
   renameSync(`${cwd}/package`, SYSTEM + place);
 }
 

@@ -259,6 +259,21 @@ test(
   NO_WINE,
 );
 
+test(
+  "Windows: a walk on Deno loads none of Node's modules",
+  () =>
+    withProject(TREE, async (cwd) => {
+      const body = async ({ walk, process, builtin }) => {
+        const loaded = [];
+        process.getBuiltinModule = (name) => (loaded.push(name), builtin(name));
+        for (const root of ["t", `${process.cwd()}\\t`]) await walk(root).toArray();
+        return loaded;
+      };
+      await assertOnWindows(cwd, body, [], ["deno"]);
+    }),
+  NO_WINE,
+);
+
 test("Windows: the command line lists, fails and resumes", () =>
   withProject(TREE, async (cwd) => {
     for (const runtime of ["node", "bun", "deno -A"]) {

@@ -3,10 +3,12 @@ import { builtin } from "../builtin.ts";
 import { WINDOWS, workingDirectory } from "../host.ts";
 import { respell } from "../respell.ts";
 
+const SEPARATOR = WINDOWS ? "\\" : "/";
+
 /** The working directory as a walk found it, so that `chdir` cannot move the walk. */
 export class Pin {
   readonly #cwd = workingDirectory();
-  readonly #prefix = this.#cwd.endsWith("/") ? this.#cwd : this.#cwd + "/";
+  readonly #prefix = this.#cwd.endsWith(SEPARATOR) ? this.#cwd : this.#cwd + SEPARATOR;
 
   /** Gives none if the working directory is gone, or may not be asked for. */
   static here(): Pin | undefined {
@@ -23,11 +25,13 @@ export class Pin {
     return now === undefined || now.#cwd !== this.#cwd;
   }
 
-  /** Makes `path` absolute. On POSIX, `..` is left for the system to resolve. */
+  /** Makes `path` absolute. `..` is left for the system to resolve. */
   locate(path: string): string {
     if (!WINDOWS) return path.charCodeAt(0) === 47 ? path : this.#prefix + path;
-    const { resolve, isAbsolute } = builtin("node:path").win32;
-    return isAbsolute(path) && /^(.:|[\\/]{2})/.test(path) ? path : resolve(this.#cwd, path);
+    if (/^([a-z]:[\\/]|[\\/]{2})/i.test(path)) return path;
+    // Deno takes over 10 ms to load `node:path`, so that is kept for `C:x`, `\x` and a `\\?\` cwd.
+    const plain = !/^([a-z]:|[\\/])/i.test(path) && this.#cwd[2] !== "?";
+    return plain ? this.#prefix + path : builtin("node:path").win32.resolve(this.#cwd, path);
   }
 
   /** Makes a call on the absolute form of `given`, which fails as one on `given` itself would. */
