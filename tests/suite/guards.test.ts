@@ -68,11 +68,8 @@ test(
       const system = async (
         { everyWay },
       ) => [await everyWay("/proc/sys/fs"), await everyWay("/proc/self")];
-      const allButImport = ["-R", "-W", "-N", "-E", "-S", "--allow-run", "--allow-ffi"];
-      for (const deno of [["--allow-read", "--allow-ffi"], allButImport]) {
-        const refused = await inChild(system, [], { deno });
-        for (const seen of refused) assert.match(String(seen), /^(dir \.,)?EACCES \.$/);
-      }
+      const refused = await inChild(system, [], { deno: ["--allow-read", "--allow-ffi"] });
+      for (const seen of refused) assert.match(String(seen), /^(dir \.,)?EACCES \.$/);
     }),
   only("deno"),
 );
@@ -94,7 +91,8 @@ test(
         await keepsWorkers.return();
         return [...seen].filter((line) => !/^dir \/\w+$/.test(line)).sort();
       };
-      for (const deno of [["--allow-read"], ["--allow-read", "--allow-ffi"]]) {
+      const allButImport = ["-R", "-W", "-N", "-E", "-S", "--allow-run", "--allow-ffi"];
+      for (const deno of [["--allow-read"], ["--allow-read", "--allow-ffi"], allButImport]) {
         const seen = await inChild(body, [], { cwd, deno });
         assert.deepEqual(seen, ["EACCES /dev", "EACCES /proc", "EACCES /sys"]);
       }
