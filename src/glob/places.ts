@@ -14,13 +14,16 @@ export class Places {
   readonly absolute: boolean;
   readonly #windows: boolean;
 
-  /** With no `home`, the working directory, a relative `cwd` is itself the top. */
+  /** With no `home`, the working directory that it starts in, a relative `cwd` is itself the top. */
   constructor(cwd: Paths, home: string | undefined) {
     this.#windows = cwd.windows;
     const from = home === undefined ? undefined : this.#resolve(home, [""]);
     const path = cwd.windows ? cwd.root.replaceAll("\\", "/") : cwd.root;
     this.absolute = from !== undefined || isAbsolute(cwd);
-    this.cwd = this.absolute ? this.#resolve(path, from ?? [""]) : [path.replace(/\/+$/, "")];
+    const drive = driveOf(cwd), rest = path.slice(drive.length) || ".";
+    this.cwd = this.absolute
+      ? this.#resolve(rest, from ?? [""])
+      : [drive + rest.replace(/\/+$/, "")];
   }
 
   /** The parts of `path`, from the top down. Only those before its first wildcard stay plain. */
@@ -90,4 +93,9 @@ export class Places {
 
 export function isAbsolute({ root, windows }: Paths): boolean {
   return (windows ? /^([a-z]:[\\/]|[\\/]{2})/i : /^\//).test(root);
+}
+
+/** The `C:` of a path such as `C:x`, which starts in that drive's working directory. Else empty. */
+export function driveOf({ root, windows }: Paths): string {
+  return windows && /^[a-z]:(?![\\/])/i.test(root) ? root.slice(0, 2) : "";
 }

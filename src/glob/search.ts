@@ -2,6 +2,7 @@
 
 import { defaultAdapter } from "../adapters/detect.ts";
 import { workingDirectory } from "../adapters/host.ts";
+import { resolve } from "../adapters/node_path.ts";
 import { handle, isGone, PosixError, show, walkError } from "../core/errors.ts";
 import { inodeOf } from "../core/loops.ts";
 import { Paths } from "../core/paths.ts";
@@ -14,7 +15,7 @@ import { WalkError } from "../walk_error.ts";
 import { ACTION, checked } from "./check.ts";
 import { compile, type Scopes } from "./compile.ts";
 import type { GlobFilesOptions } from "./options.ts";
-import { isAbsolute, NEEDS_HOME, type Place, Places } from "./places.ts";
+import { driveOf, isAbsolute, NEEDS_HOME, type Place, Places } from "./places.ts";
 
 /** One walk of a search, and where its entries go. */
 export interface Leg {
@@ -57,7 +58,9 @@ export class Search {
     method: Method,
   ): string | undefined | ReturnType<NonNullable<FsAdapter[Method]>> {
     if (isAbsolute(this.#cwd)) return undefined;
-    return this.#options.fs ? this.#fs[method]?.(".") as never : workingDirectory();
+    const drive = driveOf(this.#cwd);
+    if (this.#options.fs) return this.#fs[method]?.(drive || ".") as never;
+    return drive ? resolve(workingDirectory(), drive) : workingDirectory();
   }
 
   /** The walks to make, in turn. Throws before the first if a pattern is wrong. */

@@ -97,6 +97,26 @@ test("the top of the file system, a drive and a share can each be a base", async
   }
 });
 
+test("a cwd of C: or C:x starts in that drive's working directory, and not at its top", async () => {
+  const memory = memoryAdapter({ a: "", in: { b: "", x: { c: "" } } });
+  const inside = (path) => path.replaceAll("\\", "/").replace(/^D:(?!\/)/i, "D:/in/").slice(2);
+  const calls = {
+    readDir: (path) => memory.readDirSync(inside(path)),
+    stat: (path) => memory.statSync(inside(path)),
+  };
+  const realPath = (path) =>
+    path === "." ? "C:\\elsewhere" : `D:${memory.realPathSync(inside(path))}`;
+  const [bare, fs] = [calls, { ...calls, realPath }].map((all) => ({
+    ...twins(all),
+    separator: "\\",
+  }));
+  for (const [cwd, name, path] of [["D:", "b", "in/b"], ["d:x", "c", "in/x/c"]]) {
+    assert.deepEqual(await found("*", { fs: bare, cwd }), [name]);
+    assert.deepEqual(await found("*", { fs, cwd, absolute: true }), [`D:/${path}`]);
+  }
+  assert.deepEqual(await found("*", { fs, cwd: "D:.." }), ["a"]);
+});
+
 test("a directory is read once, and only if a wildcard has to look in it", async () => {
   const opened = async (patterns, options) => {
     const fs = recording(memoryAdapter(TREE));

@@ -63,19 +63,24 @@ test(
         return [
           await paths("t", { include: glob("**/*.ts") }),
           ...await Promise.all(
-            ["t", top, `\\\\?\\${top}`].map((root) => paths(root, { exclude: gitignore() })),
+            ["t", "Z:t", top, `\\\\?\\${top}`].map((root) => paths(root, { exclude: gitignore() })),
           ),
           await globFiles(["*.ts", "../*.log"], { cwd: "t\\a" }),
           await globFiles(`${escapePath(top)}/*.ts`),
           await globFiles("*.ts", { cwd: top, absolute: true }),
+          await globFiles("*.ts", { cwd: "z:t", absolute: true }),
+          await globFiles("t/*.ts", { cwd: "Z:" }),
+          await globFiles("win.ini", { cwd: "C:windows", absolute: true }),
         ];
       };
       await assertOnWindows(cwd, body, [
         ["a/é.ts", "c.ts"],
-        ...Array(3).fill(["c.ts"]),
+        ...Array(4).fill(["c.ts"]),
         ["../b.log", "é.ts"],
         ["t/c.ts"],
-        [`Z:${cwd}/t/c.ts`],
+        ...Array(2).fill([`Z:${cwd}/t/c.ts`]),
+        ["t/c.ts"],
+        ["C:/windows/win.ini"],
       ]);
     }),
   NO_WINE,
