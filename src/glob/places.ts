@@ -28,7 +28,7 @@ export class Places {
 
   /** The parts of `path`, from the top down. Only those before its first wildcard stay plain. */
   anchor(path: PathPattern, pattern: string): Part[] {
-    const [top, used] = this.#topOf(path.absolute, path.parts.map(({ name }) => name), pattern);
+    const [top, used] = this.#topOf(path.absolute, path.parts.map(({ plain }) => plain), pattern);
     const parts = (top ?? this.cwd).map(plainPart);
     for (const part of path.parts.slice(used)) {
       if (part.name !== "..") parts.push(part);
@@ -84,7 +84,8 @@ export class Places {
     if (!this.#windows) return [absolute ? [""] : undefined, 0];
     if (text.startsWith("//")) {
       const used = names[0] === "?" && names[1] === "UNC" ? 4 : 2;
-      return [[`//${names.slice(0, used).join("/")}`], used];
+      const share = `//${names.slice(0, used).join("/")}`;
+      return [[share.toUpperCase() === from[0].toUpperCase() ? from[0] : share], used];
     }
     if (!absolute && /^[a-z]:$/i.test(names[0] ?? "")) return [[names[0]!.toUpperCase()], 1];
     return [absolute ? from.slice(0, 1) : undefined, 0];

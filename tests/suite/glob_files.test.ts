@@ -94,6 +94,12 @@ test("the top of the file system, a drive and a share can each be a base", async
     const cwd = `${top}/in`.replaceAll("/", "\\");
     assert.deepEqual(await found(["*", "../../*", "d:/*"], { fs, cwd }), ["../a", "D:/a", "b"]);
     assert.deepEqual(await found("/*", { fs, cwd, absolute: true }), [`${top}/a`]);
+    const shouted = escapePath(top.toUpperCase());
+    for (const caseSensitiveMatch of [true, false]) {
+      const options = { fs, cwd, caseSensitiveMatch };
+      assert.deepEqual(await found([`${shouted}/in/*`, "d:/*"], options), ["D:/a", "b"]);
+      assert.deepEqual(await found(["*", "../*"], { ...options, ignore: `${shouted}/a` }), ["b"]);
+    }
   }
 });
 

@@ -50,6 +50,23 @@ test(
 );
 
 test(
+  "Windows: a root in another drive's working directory needs no permission but to read",
+  () =>
+    withProject({}, async (cwd) => {
+      const body = async ({ walk, walkSync }) => {
+        globalThis.Deno?.permissions.revokeSync({ name: "env" });
+        const options = { maxDepth: 1, stats: true, include: ({ name }) => name === "win.ini" };
+        const all = [await walk("C:windows", options).toArray(), [
+          ...walkSync("C:windows", options),
+        ]];
+        return all.map((entries) => entries.map(({ path }) => path).join());
+      };
+      await assertOnWindows(cwd, body, Array(2).fill("C:windows\\win.ini"));
+    }),
+  NO_WINE,
+);
+
+test(
   "Windows: globs and ignore files, from above the root too",
   () =>
     withProject({ ...TREE, ".gitignore": "*.LOG\r\n/t/a/\r\n" }, async (cwd) => {
@@ -67,6 +84,7 @@ test(
           ),
           await globFiles(["*.ts", "../*.log"], { cwd: "t\\a" }),
           await globFiles(`${escapePath(top)}/*.ts`),
+          await globFiles(`${escapePath(top.toUpperCase())}/*.TS`, { caseSensitiveMatch: false }),
           await globFiles("*.ts", { cwd: top, absolute: true }),
           await globFiles("*.ts", { cwd: "z:t", absolute: true }),
           await globFiles("t/*.ts", { cwd: "Z:" }),
@@ -77,7 +95,7 @@ test(
         ["a/é.ts", "c.ts"],
         ...Array(4).fill(["c.ts"]),
         ["../b.log", "é.ts"],
-        ["t/c.ts"],
+        ...Array(2).fill(["t/c.ts"]),
         ...Array(2).fill([`Z:${cwd}/t/c.ts`]),
         ["t/c.ts"],
         ["C:/windows/win.ini"],

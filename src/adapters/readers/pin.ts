@@ -29,6 +29,9 @@ export class Pin {
   locate(path: string): string {
     if (!WINDOWS) return path.charCodeAt(0) === 47 ? path : this.#prefix + path;
     if (/^([a-z]:[\\/]|[\\/]{2})/i.test(path)) return path;
+    // Another drive's working directory is in the environment, which Deno would have to ask for.
+    const drive = /^[a-z]:/i.exec(path)?.[0].toUpperCase();
+    if (drive && "Deno" in globalThis && !this.#cwd.toUpperCase().startsWith(drive)) return path;
     // Deno takes over 10 ms to load `node:path`, so that is kept for `C:x`, `\x` and a `\\?\` cwd.
     const plain = !/^([a-z]:|[\\/])/i.test(path) && this.#cwd[2] !== "?";
     return plain ? this.#prefix + path : builtin("node:path").win32.resolve(this.#cwd, path);
