@@ -360,6 +360,51 @@ test("it agrees with tinyglobby on random trees, patterns and options", () =>
     assert.ok(matched > 150, `only ${matched} searches found anything`);
   }, "memory"));
 
+test("behind a drive or a share, a random search gives what it does behind /", async () => {
+  const prefix = fc.constantFrom(
+    "",
+    "",
+    "../",
+    "../far/",
+    "/cwd/",
+    "TOP/",
+    "TOP/cwd/",
+    "!TOP/cwd/",
+  );
+  const patterns = fc.array(fc.tuple(prefix, BODY), { minLength: 1, maxLength: 3 });
+  const tops = fc.constantFrom("C:", "//host/share", "//?/C:", "//?/UNC/host/share");
+  let matched = 0;
+  const property = async (tree, patterns, given, top, cwd) => {
+    const memory = memoryAdapter({ cwd: tree, far: tree });
+    const inside = (path) => {
+      const slashed = path.replaceAll("\\", "/");
+      if (path !== "." && !slashed.startsWith(`${top}/`)) throw fault("ENOENT");
+      return path === "." ? "/" : slashed.slice(top.length);
+    };
+    const calls = {
+      readDir: (path) => memory.readDirSync(inside(path)),
+      stat: (path, options) => memory.statSync(inside(path), options),
+      realPath: (path) => (top + memory.realPathSync(inside(path))).replaceAll("/", "\\"),
+    };
+    const search = (fs, top) =>
+      found(patterns.map(([prefix, body]) => prefix.replace("TOP", escapePath(top)) + body), {
+        ...given,
+        fs,
+        cwd: cwd.replace("TOP", top).replaceAll("/", fs.separator ?? "/"),
+      });
+    const expected = (await search(memory, "")).map((path) => given.absolute ? top + path : path);
+    assert.deepEqual(await search({ ...twins(calls), separator: "\\" }, top), expected);
+    matched += expected.length > 0;
+  };
+  const tree = trees(["a", "b", "ab", "B", ".a", "c.js"], undefined, 2);
+  const cwd = fc.constantFrom("cwd", "/cwd/", "TOP/cwd", "TOP/", ".");
+  await fc.assert(fc.asyncProperty(tree, patterns, OPTIONS, tops, cwd, property), {
+    seed: 15,
+    numRuns: 400,
+  });
+  assert.ok(matched > 100, `only ${matched} searches found anything`);
+});
+
 test("where a file system ignores case, a plain name is found as spelled unless it is listed", async () => {
   const stored = memoryAdapter({ src: { "a.js": "" }, "readme.md": "" });
   const fs = {
