@@ -221,7 +221,8 @@ test("a real file system that answers DT_UNKNOWN gives the same results", () =>
     mountImage(root, "^filetype");
     try {
       // The kernel fills a huge directory many times as fast as `mkfs.ext4 -d` does.
-      sh("cp -a tree/. mnt; umount mnt; mount -o loop,ro image mnt", root);
+      // To mount it anew would fail while the namespace of another test holds a copy of this mount.
+      sh("cp -a tree/. mnt; mount -o remount,ro mnt", root);
       assert.deepEqual(await everyWay(`${root}/mnt`), await everyWay(`${root}/tree`));
       const listed = [];
       for await (const { name, type } of await openDir(`${root}/mnt`)) listed.push(name + type);
