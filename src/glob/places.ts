@@ -1,6 +1,7 @@
 import type { Paths } from "../core/paths.ts";
 import type { Part } from "../filters/frontier.ts";
 import { type PathPattern, plainPart, refusal } from "../filters/pattern.ts";
+import { FULL_PATH, relativeDrive } from "../text/windows_paths.ts";
 
 /** A path as its names. The first is its top: empty for `/`, or a drive or a share. */
 export type Place = readonly string[];
@@ -93,10 +94,9 @@ export class Places {
 }
 
 export function isAbsolute({ root, windows }: Paths): boolean {
-  return (windows ? /^([a-z]:[\\/]|[\\/]{2})/i : /^\//).test(root);
+  return (windows ? FULL_PATH : /^\//).test(root);
 }
 
-/** The `C:` of a path such as `C:x`, which starts in that drive's working directory. Else empty. */
 export function driveOf({ root, windows }: Paths): string {
-  return windows && /^[a-z]:(?![\\/])/i.test(root) ? root.slice(0, 2) : "";
+  return windows ? relativeDrive(root) : "";
 }

@@ -77,19 +77,23 @@ test("ignore and deep hold on the way down to a pattern's base", async () => {
   assert.deepEqual(await found(["src/", "src/deep/"], dirs), ["src/"]);
 });
 
+/** `memory` behind Windows paths, which `inside` turns into its own. */
+const behind = (memory, inside, more) => ({
+  ...twins({
+    readDir: (path) => memory.readDirSync(inside(path)),
+    stat: (path, options) => memory.statSync(inside(path), options),
+    ...more,
+  }),
+  separator: "\\",
+});
+
 test("the top of the file system, a drive and a share can each be a base", async () => {
   const memory = memoryAdapter({ a: "", in: { b: "" } });
   assert.deepEqual(await found("/*", { fs: memory, cwd: "/in" }), ["../a"]);
   assert.deepEqual(await found("/*", { fs: memory, cwd: "/in", absolute: true }), ["/a"]);
   const TOP = /^(\w:|\/\/(\?\/UNC\/)?host\/share)(?=\/)/;
   const inside = (path) => path.replaceAll("\\", "/").match(TOP).input.replace(TOP, "");
-  const fs = {
-    ...twins({
-      readDir: (path) => memory.readDirSync(inside(path)),
-      stat: (path) => memory.statSync(inside(path)),
-    }),
-    separator: "\\",
-  };
+  const fs = behind(memory, inside);
   for (const top of ["C:", "//host/share", "//?/UNC/host/share"]) {
     const cwd = `${top}/in`.replaceAll("/", "\\");
     assert.deepEqual(await found(["*", "../../*", "d:/*"], { fs, cwd }), ["../a", "D:/a", "b"]);
@@ -106,16 +110,9 @@ test("the top of the file system, a drive and a share can each be a base", async
 test("a cwd of C: or C:x starts in that drive's working directory, and not at its top", async () => {
   const memory = memoryAdapter({ a: "", in: { b: "", x: { c: "" } } });
   const inside = (path) => path.replaceAll("\\", "/").replace(/^D:(?!\/)/i, "D:/in/").slice(2);
-  const calls = {
-    readDir: (path) => memory.readDirSync(inside(path)),
-    stat: (path) => memory.statSync(inside(path)),
-  };
   const realPath = (path) =>
     path === "." ? "C:\\elsewhere" : `D:${memory.realPathSync(inside(path))}`;
-  const [bare, fs] = [calls, { ...calls, realPath }].map((all) => ({
-    ...twins(all),
-    separator: "\\",
-  }));
+  const [bare, fs] = [behind(memory, inside), behind(memory, inside, { realPath })];
   for (const [cwd, name, path] of [["D:", "b", "in/b"], ["d:x", "c", "in/x/c"]]) {
     assert.deepEqual(await found("*", { fs: bare, cwd }), [name]);
     assert.deepEqual(await found("*", { fs, cwd, absolute: true }), [`D:/${path}`]);
@@ -381,11 +378,7 @@ test("behind a drive or a share, a random search gives what it does behind /", a
       if (path !== "." && !slashed.startsWith(`${top}/`)) throw fault("ENOENT");
       return path === "." ? "/" : slashed.slice(top.length);
     };
-    const calls = {
-      readDir: (path) => memory.readDirSync(inside(path)),
-      stat: (path, options) => memory.statSync(inside(path), options),
-      realPath: (path) => (top + memory.realPathSync(inside(path))).replaceAll("/", "\\"),
-    };
+    const realPath = (path) => (top + memory.realPathSync(inside(path))).replaceAll("/", "\\");
     const search = (fs, top) =>
       found(patterns.map(([prefix, body]) => prefix.replace("TOP", escapePath(top)) + body), {
         ...given,
@@ -393,7 +386,7 @@ test("behind a drive or a share, a random search gives what it does behind /", a
         cwd: cwd.replace("TOP", top).replaceAll("/", fs.separator ?? "/"),
       });
     const expected = (await search(memory, "")).map((path) => given.absolute ? top + path : path);
-    assert.deepEqual(await search({ ...twins(calls), separator: "\\" }, top), expected);
+    assert.deepEqual(await search(behind(memory, inside, { realPath }), top), expected);
     matched += expected.length > 0;
   };
   const tree = trees(["a", "b", "ab", "B", ".a", "c.js"], undefined, 2);

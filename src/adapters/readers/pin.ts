@@ -1,4 +1,5 @@
 import { codeOf } from "../../core/errors.ts";
+import { FULL_PATH, relativeDrive } from "../../text/windows_paths.ts";
 import { builtin } from "../builtin.ts";
 import { WINDOWS, workingDirectory } from "../host.ts";
 import { respell } from "../respell.ts";
@@ -28,12 +29,12 @@ export class Pin {
   /** Makes `path` absolute. `..` is left for the system to resolve. */
   locate(path: string): string {
     if (!WINDOWS) return path.charCodeAt(0) === 47 ? path : this.#prefix + path;
-    if (/^([a-z]:[\\/]|[\\/]{2})/i.test(path)) return path;
+    if (FULL_PATH.test(path)) return path;
     // Another drive's working directory is in the environment, which Deno would have to ask for.
-    const drive = /^[a-z]:/i.exec(path)?.[0].toUpperCase();
+    const drive = relativeDrive(path).toUpperCase();
     if (drive && "Deno" in globalThis && !this.#cwd.toUpperCase().startsWith(drive)) return path;
     // Deno takes over 10 ms to load `node:path`, so that is kept for `C:x`, `\x` and a `\\?\` cwd.
-    const plain = !/^([a-z]:|[\\/])/i.test(path) && this.#cwd[2] !== "?";
+    const plain = !drive && !/^[\\/]/.test(path) && this.#cwd[2] !== "?";
     return plain ? this.#prefix + path : builtin("node:path").win32.resolve(this.#cwd, path);
   }
 
