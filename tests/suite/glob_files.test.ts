@@ -284,6 +284,16 @@ test("on Deno it needs permission for the bases alone", () =>
     const body = ({ globFiles }) => globFiles(["src/deep/**", "../common/*"]);
     const options = { cwd: `${top}/app`, deno: ["--allow-read=src/deep,../common"] };
     assert.deepEqual(await inChild(body, [], options), ["../common/c.json", "src/deep/b.ts"]);
+    const wider = ({ globFiles }) =>
+      Promise.all(
+        [["src/deep"], ["src/deep/*", { gitignore: true }], ["src/deep/*", {
+          caseSensitiveMatch: false,
+        }]]
+          .map((args) =>
+            globFiles(...args).catch(({ code, relativePath }) => `${code} ${relativePath}`)
+          ),
+      );
+    assert.deepEqual(await inChild(wider, [], options), ["EACCES src", "EACCES ", "EACCES "]);
   }), only("deno"));
 
 // The docs list where the two differ, and these patterns keep clear of that.
