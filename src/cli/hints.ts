@@ -43,7 +43,7 @@ export function foreignFlag(args: readonly string[]): string | undefined {
 export function rootHint(error: WalkError, { roots, options }: Command): string {
   // Among several roots it is more often a script's path, and a script gets the bare error.
   const likely = error.depth === 0 && isGone(error) && !options.include &&
-    !/[\\/]/.test(error.path) && (roots.length === 1 || process.stderr.isTTY);
+    !/[\\/]|^\.\.?$/.test(error.path) && (roots.length === 1 || process.stderr.isTTY);
   if (!likely) return "";
   const pattern = /[*?[]/.test(error.path) ? error.path : `*${error.path}*`;
   return `. To look for names like it, type -g '${pattern}'`;

@@ -178,6 +178,16 @@ test("a script's missing path gets no hint, and after -- another program's flag 
     assert.equal(await output(cwd, "-tf", "--", "-name"), "-name\n");
   }));
 
+test(
+  "a working directory that is gone is not taken for a pattern",
+  () =>
+    withTree({ here: {} }, async (top) => {
+      const argv = ["sh", "-c", 'rmdir ../here && exec "$@"', "sh", ...cli()];
+      assert.match((await run(argv, { cwd: `${top}/here` })).stderr, /"\.": .*\(ENOENT\)\n$/);
+    }),
+  only("bun"),
+);
+
 test("-L before a number is not always tree's depth", () =>
   withTree({ 2: { to: link("../2020") }, 2020: { x: "" } }, async (cwd) => {
     assert.equal(await output(cwd, "-L0", "2"), sh("find -L 2 -print0", cwd));
