@@ -1,8 +1,6 @@
 import type { DirWalkerOptions, EntryType } from "../../mod.ts";
 import { builtin } from "../adapters/builtin.ts";
-import { defaultAdapter } from "../adapters/detect.ts";
-import { workingDirectory } from "../adapters/host.ts";
-import { join, resolve } from "../adapters/node_path.ts";
+import { absolute } from "./absolute.ts";
 import { type Command, usage, UsageError } from "./command.ts";
 import { foreignFlag } from "./hints.ts";
 
@@ -109,17 +107,6 @@ function chooser(types: string[] | undefined, extensions: string[] | undefined):
   return ({ name, type }) =>
     (kinds?.includes(type) ?? true) &&
     (endings?.some((end) => name.length > end.length && name.toLowerCase().endsWith(end)) ?? true);
-}
-
-function absolute(root: string): string {
-  // Only the system can say where `..` leads from a link.
-  const [, climb, rest] = /^(.*(?:^|\/)\.\.(?![^/]))(.*)/s.exec(root) ?? [];
-  try {
-    if (climb) return resolve(join(defaultAdapter().realPathSync!(climb), rest));
-    return resolve(builtin("node:path").isAbsolute(root) ? "" : workingDirectory(), root);
-  } catch {
-    return root; // The walk says what is wrong with it.
-  }
 }
 
 function depth(flag: string, text: string | undefined): number | undefined {

@@ -7,6 +7,7 @@ import { GIT, many, sh, wide } from "../support/trees.ts";
 import { assertOnWindows, NO_WINE, underWine } from "../support/wine.ts";
 
 const windowsPath = (path) => `Z:${path.replaceAll("/", "\\")}`;
+const BIN = "node_modules/@x/dir-walker/dist/src/cli/bin.js";
 const TREE = { t: { a: { "é.ts": "1" }, "b.log": "", "c.ts": "22" } };
 
 test(
@@ -300,13 +301,7 @@ test(
 test("Windows: the command line lists, fails and resumes", () =>
   withProject(TREE, async (cwd) => {
     for (const runtime of ["node", "bun", "deno -A"]) {
-      const cli = (args) =>
-        underWine(
-          runtime,
-          cwd,
-          "node_modules/@x/dir-walker/dist/src/cli/bin.js",
-          ...args.split(" "),
-        );
+      const cli = (args) => underWine(runtime, cwd, BIN, ...args.split(" "));
       const all = await cli("--checkpoint state.json t");
       assert.deepEqual([all.status, all.stderr, lines(all.stdout)], [0, "", [
         "t",
@@ -323,3 +318,18 @@ test("Windows: the command line lists, fails and resumes", () =>
       assert.deepEqual([missing.status, /ENOENT/.test(missing.stderr)], [1, true]);
     }
   }), NO_WINE);
+
+test(
+  "Windows: -a on Deno finds another drive's working directory, or says that it needs env",
+  () =>
+    withProject({
+      "bare.mjs": `Deno.permissions.revokeSync({ name: "env" }); await import("./${BIN}");`,
+    }, async (cwd) => {
+      const list = (program) => underWine("deno", cwd, program, "-a", "-d0", "C:windows");
+      assert.deepEqual(await list(BIN), { status: 0, stdout: "C:\\windows\n", stderr: "" });
+      const { status, stdout, stderr } = await list("bare.mjs");
+      assert.deepEqual([status, stdout], [2, ""]);
+      assert.match(stderr, /Cannot make "C:windows" absolute: .*--allow-env/);
+    }),
+  NO_WINE,
+);
