@@ -21,7 +21,12 @@ export async function globFiles(
   options?: GlobFilesOptions,
 ): Promise<string[]> {
   const search = new Search(patterns, options);
-  const home = await search.home("realPath");
+  let home: string | undefined;
+  try {
+    home = await search.home("realPath");
+  } catch (cause) {
+    return search.homeless(cause);
+  }
   for (const { root, options, take } of search.walks(home)) {
     take(await walk(root, options).toArray());
   }
@@ -34,7 +39,12 @@ export function globFilesSync(
   options?: GlobFilesOptions,
 ): string[] {
   const search = new Search(patterns, options);
-  const home = search.home("realPathSync");
+  let home: string | undefined;
+  try {
+    home = search.home("realPathSync");
+  } catch (cause) {
+    return search.homeless(cause);
+  }
   for (const { root, options, take } of search.walks(home)) take(walkSync(root, options).toArray());
   return search.result();
 }

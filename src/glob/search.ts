@@ -63,6 +63,13 @@ export class Search {
     return drive ? resolve(workingDirectory(), drive) : workingDirectory();
   }
 
+  /** The result of a search whose {@linkcode home} has failed, and so has nowhere to start. */
+  homeless(cause: unknown): string[] {
+    const cwd = { path: this.#cwd.root, relativePath: "", depth: 0 };
+    this.#report(walkError("find the absolute path of", cwd, cause));
+    return [];
+  }
+
   /** The walks to make, in turn. Throws before the first if a pattern is wrong. */
   *walks(home: string | undefined): Generator<Leg, void> {
     if (home !== undefined && typeof home !== "string") {

@@ -279,6 +279,37 @@ test("a large tree gives the same through workers as through plain calls", () =>
     );
   }, "memory"));
 
+test("a working directory that is gone is a missing cwd, and an absolute cwd does without it", () =>
+  withTree(TREE, async (top) => {
+    const body = async ({ globFiles, globFilesSync, WalkError, fs, process }, top) => {
+      process.chdir(`${top}/app/src`);
+      fs.rmSync(`${top}/app/src`, { recursive: true });
+      const told = [];
+      const tell = (error) =>
+        told.push([error instanceof WalkError, error.code, error.relativePath]);
+      for (const search of [globFiles, globFilesSync]) {
+        await (async () => await search("*"))().catch(tell);
+        told.push(await search("*", { cwd: "deep", onError: tell }));
+        told.push(await search("*", { cwd: `${top}/app` }));
+      }
+      return told;
+    };
+    const each = [[true, "ENOENT", ""], [true, "ENOENT", ""], [], ["a.md"]];
+    assert.deepEqual(await inChild(body, [top]), [...each, ...each]);
+  }));
+
+test("an adapter's failure to name its working directory is a WalkError with that cause", async () => {
+  const cause = fault("EIO");
+  const fail = () => {
+    throw cause;
+  };
+  const fs = { ...memoryAdapter(TREE), realPath: () => Promise.reject(cause), realPathSync: fail };
+  const message = /^Cannot find the absolute path of "app": /;
+  const expected = { name: "WalkError", code: "EIO", path: "app", cause, message };
+  await assert.rejects(globFiles("*", { fs, cwd: "app" }), expected);
+  assert.throws(() => globFilesSync("*", { fs, cwd: "app" }), expected);
+});
+
 test("on Deno it needs permission for the bases alone", () =>
   withTree(TREE, async (top) => {
     const body = ({ globFiles }) => globFiles(["src/deep/**", "../common/*"]);
