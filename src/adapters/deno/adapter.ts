@@ -1,5 +1,6 @@
 import type { Settings } from "../../core/plan.ts";
 import type { FsAdapter } from "../../fs_adapter.ts";
+import { hasDotDot } from "../../text/dot_dot.ts";
 import { WINDOWS } from "../host.ts";
 import { persistent } from "../interrupts.ts";
 import { Binding } from "../libc/binding.ts";
@@ -12,7 +13,6 @@ import { callText, portableText, programText } from "../workers/program.ts";
 import type { DenoApi } from "./api.ts";
 import { confined, denoBlockingCalls, denoFfi, hasAllRights, isOrdinary } from "./blocking.ts";
 import { denoCalls } from "./calls.ts";
-import { hasDotDot } from "./exact_path.ts";
 import { denoListerSync } from "./lister.ts";
 import { MAX_OPENINGS, unlessStuck } from "./openings.ts";
 import { isStubbed } from "./stubs.ts";

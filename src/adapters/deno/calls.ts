@@ -1,6 +1,7 @@
 /** The plain adapter over Deno's own file calls. */
 
 import { PosixError } from "../../core/errors.ts";
+import { hasDotDot } from "../../text/dot_dot.ts";
 import { hasStrayBytes } from "../../text/names.ts";
 import type { DirEntry, FsAdapter, Listing, ListingSync, Stat } from "../../fs_adapter.ts";
 import { pathToBytes } from "../../path_to_bytes.ts";
@@ -13,7 +14,7 @@ import type { Pool } from "../workers/pool.ts";
 import { blankStat, unboxed } from "../stat_shape.ts";
 import type { DenoApi, DenoDirEntry, FileInfo } from "./api.ts";
 import { hasAllRights } from "./blocking.ts";
-import { endsAsDirectory, hasDotDot, withoutLinks } from "./exact_path.ts";
+import { endsAsDirectory, withoutLinks } from "./exact_path.ts";
 import { listedType } from "./lister.ts";
 import { limiter, MAX_OPENINGS, MAX_SLOW_OPENINGS } from "./openings.ts";
 import { literal, MISREAD } from "./windows_path.ts";

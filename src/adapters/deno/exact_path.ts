@@ -11,11 +11,6 @@ type Steps = Generator<readonly [call: "lstat" | "realPath", path: string], stri
 
 type CanRead = (path: string) => boolean;
 
-/** Whether a name in `path` is followed by `..`. */
-export function hasDotDot(path: string): boolean {
-  return path.includes("/..") && /[^/.][^]*\/\.\.(\/|$)|\.\.\.[^]*\/\.\.(\/|$)/.test(path);
-}
-
 /** Whether the end of `path` says that it is a directory, or a link to one that is to be followed. */
 export function endsAsDirectory(path: string): boolean {
   return path.endsWith("/") || path.endsWith("/.") || path.endsWith("/..");
