@@ -14,11 +14,13 @@ import { has, lines, ROOT, run } from "./runtime.ts";
 import { write } from "./trees.ts";
 
 export const NO_WINE = CANNOT_MOUNT || (process.arch !== "x64" && "needs x64") ||
+  (!has("cc") && "needs a C compiler") ||
   (!has("debootstrap") && "needs debootstrap, to get Wine from Debian 13") ||
   (!has("micromamba") && "needs micromamba, to get Node for Windows from conda-forge");
 
 /** It takes over a minute to make, so it is kept. */
 const SYSTEM = `${TOOLS}/.debian-13`;
+const UNWINDER = "/opt/unwinder.so";
 
 const pinned = (name) =>
   JSON.parse(readFileSync(`${ROOT}node_modules/${name}/package.json`)).version;
@@ -50,8 +52,9 @@ function inSystem(script, args, cwd = tmpdir()) {
   };
   // Wine without a preloader, as Debian builds it, dies in silence once in some thousand starts, when
   // its heap falls on an address that Windows fixes. So addresses are not random, where that is allowed.
-  const fixed = `cd "$0"; setarch -R true 2>/dev/null && fixed='setarch -R'; exec $fixed ${script}`;
-  return run([...argv, SYSTEM, tmpdir(), "sh", "-c", fixed, cwd, ...args], { env, limit: 240_000 });
+  const fixed = "setarch -R true 2>/dev/null && fixed='setarch -R'";
+  const inner = `cd "$0"; ${fixed}; export LD_PRELOAD=${UNWINDER}; exec $fixed ${script}`;
+  return run([...argv, SYSTEM, tmpdir(), "sh", "-c", inner, cwd, ...args], { env, limit: 240_000 });
 }
 
 async function unpack(spec, place) {
@@ -64,13 +67,20 @@ async function unpack(spec, place) {
 }
 
 async function install() {
-  if (!existsSync(`${SYSTEM}/ready`)) {
+  const fresh = !existsSync(`${SYSTEM}/ready`);
+  if (fresh) {
     rmSync(SYSTEM, { recursive: true, force: true });
     mkdirSync(SYSTEM, { recursive: true });
     const debian = ["--variant=minbase", "--include=wine,wine64", "trixie", SYSTEM];
     await succeeds(["unshare", "-m", "debootstrap", ...debian]);
     const node = "--override-channels -c conda-forge --platform win-64 --no-deps nodejs=20.20.0";
     await succeeds(["micromamba", "create", "-y", "-p", `${SYSTEM}/opt/node`, ...node.split(" ")]);
+  }
+  await succeeds(
+    ["cc", "-shared", "-fPIC", "-o", SYSTEM + UNWINDER, "tests/fixtures/unwinder.c"],
+    ROOT,
+  );
+  if (fresh) {
     assert.equal((await inSystem("wine winecfg -v win10 >/dev/null 2>&1", [])).status, 0);
     writeFileSync(`${SYSTEM}/ready`, "");
   }
