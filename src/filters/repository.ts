@@ -120,10 +120,19 @@ export function* realPathOf(visit: Visit, path: string): Work<string> {
   return typeof real === "string" ? real : path;
 }
 
+/** The root's real path, unless only the working directory leads there. Bun names it even then. */
+function* wayToRoot(visit: Visit): Work<string> {
+  const { path } = visit.dir;
+  const real = yield* realPathOf(visit, path);
+  if (real === path || visit.paths.isAbsolute(path) || !visit.canRead(real)) return real;
+  const [stat] = yield* statAll([real], true);
+  return stat instanceof Failure && errnoName(stat.reason) === "EACCES" ? path : real;
+}
+
 /** The directories above the root, nearest first, as far as they may be read. */
 export function* ancestorsOf(visit: Visit): Work<Ancestor[]> {
-  const { paths, dir } = visit;
-  const path = yield* realPathOf(visit, dir.path);
+  const { paths } = visit;
+  const path = yield* wayToRoot(visit);
   // The top is a drive, a share or `/`, which nothing lies above. A relative path has none.
   const top = (paths.windows ? WINDOWS_TOP : /^\//).exec(path)?.[0] ?? "";
   const separator = paths.windows ? "\\" : "/";

@@ -4,8 +4,9 @@ import { spawnSync } from "node:child_process";
 import process from "node:process";
 import { walk } from "../../mod.ts";
 import { gitignore } from "../../src/filters/mod.ts";
+import { inChild } from "../support/child.ts";
 import { LIST, listed, NO_GIT, withUserEnv } from "../support/git.ts";
-import { test } from "../support/runtime.ts";
+import { CANNOT_DROP, POWERLESS, test } from "../support/runtime.ts";
 import { GIT, link, withTree } from "../support/trees.ts";
 import { pathsOf } from "../support/walks.ts";
 
@@ -114,3 +115,28 @@ test("the files that configure a repository, and their order, are git's", async 
     await assertKept(kept, { a: "a", b: "b", ...files, repo }, "repo", variables);
   }
 }, NO_GIT);
+
+test(
+  "below a directory that may not be searched, a relative root has the rules along its path",
+  () =>
+    withTree(
+      { locked: { repo: { ".git": GIT, ".gitignore": "/src/a", src: FILES } } },
+      async (top) => {
+        const body = async ({ walk, walkSync, gitignore, pathsOf, fs }) => {
+          const options = { type: "file", sort: true, exclude: gitignore() };
+          fs.chmodSync("..", 0);
+          try {
+            return [await walk("src", options).toArray(), [...walkSync("src", options)]].map(
+              pathsOf,
+            );
+          } finally {
+            fs.chmodSync("..", 0o755);
+          }
+        };
+        const wrap = (argv) => [...POWERLESS, ...argv];
+        const kept = await inChild(body, [], { cwd: `${top}/locked/repo`, wrap });
+        assert.deepEqual(kept, [["b", "c"], ["b", "c"]]);
+      },
+    ),
+  CANNOT_DROP,
+);
